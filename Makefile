@@ -1,0 +1,58 @@
+# `make` leaves the program at ./uspas and everything else in build/. README.md lists the targets.
+.DELETE_ON_ERROR:
+.SUFFIXES:
+all: uspas
+
+PYTHON = /usr/bin/python3
+STANDALONE_GOALS = clean distclean
+ifneq ($(filter-out $(STANDALONE_GOALS),$(or $(MAKECMDGOALS),all)),)
+-include build/config.mk
+endif
+
+SOURCES = $(sort $(wildcard asn1/*.c rrdp/*.c rp/*/*.c output/*.c output/*/*.c))
+HEADERS = $(sort $(wildcard asn1/*.h rrdp/*.h rp/*/*.h output/*.h output/*/*.h))
+EMBEDDED = $(sort $(wildcard etc/tals/*.tal))
+
+WARNINGS = -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wvla $(WERROR)
+LANGUAGE = -std=c17 -pthread -I. -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -DUSPAS_VERSION='"$(VERSION)"' \
+	$(patsubst -I%,-isystem %,$(LIBRARY_CFLAGS))
+SANITIZERS = -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all
+
+configure: configure.ac
+	@command -v autoconf >/dev/null || { echo "autoconf is missing: apt-get install autoconf, or dnf install autoconf"; exit 1; }
+	autoconf && rm -rf autom4te.cache configure~
+
+build/config.mk: configure config.mk.in
+	mkdir -p build && cd build && ../configure --quiet
+
+build/embedded.c: etc/embed $(EMBEDDED)
+	@mkdir -p build
+	etc/embed $(EMBEDDED) >$@
+
+# $(call variant,DIRECTORY,COMPILER,FLAGS): one build of the sources, as build/DIRECTORY/uspas
+define variant
+$(1)_OBJECTS = $$(patsubst %.c,build/$(1)/%.o,$$(SOURCES) build/embedded.c)
+$(1)_LIBRARY = $$(filter-out %/rp/cli/main.o,$$($(1)_OBJECTS))
+build/$(1)/%.o: %.c build/config.mk
+	@mkdir -p $$(@D)
+	@echo "  CC $$@"
+	@$(2) $$(LANGUAGE) $$(WARNINGS) $(3) -MMD -MP -c -o $$@ $$<
+build/$(1)/uspas: $$($(1)_OBJECTS)
+	@echo "  LD $$@"
+	@$(2) -pthread $(3) $$(LDFLAGS) -o $$@ $$^ $$(LIBS)
+-include $$(wildcard $$(patsubst %.o,%.d,$$($(1)_OBJECTS)))
+endef
+
+$(eval $(call variant,release,$$(CC),$$(CPPFLAGS) $$(CFLAGS)))
+$(eval $(call variant,sanitized,$$(CC),$$(SANITIZERS)))
+
+uspas: build/release/uspas
+	cp -f $< $@
+
+clean:
+	rm -rf build uspas
+
+distclean: clean
+	rm -f configure
+
+.PHONY: all clean distclean

@@ -1,0 +1,43 @@
+AC_INIT([uspas], [0.1.0])
+AC_CONFIG_SRCDIR([rp/cli/main.c])
+: "${CFLAGS=-O2 -g}"
+AC_PROG_CC
+
+uspas_debian= uspas_fedora=
+
+dnl USPAS_MISSING(DEBIAN-PACKAGE, FEDORA-PACKAGE)
+AC_DEFUN([USPAS_MISSING], [uspas_debian="$uspas_debian $1" uspas_fedora="$uspas_fedora $2"])
+
+dnl USPAS_LIBRARY(PKG-CONFIG-NAME, OLDEST-VERSION, DEBIAN-PACKAGE, FEDORA-PACKAGE)
+AC_DEFUN([USPAS_LIBRARY], [
+	AC_MSG_CHECKING([for $1 $2 or later])
+	AS_IF([$PKG_CONFIG --atleast-version=$2 $1 2>/dev/null], [
+		AC_MSG_RESULT([yes])
+		LIBRARY_CFLAGS="$LIBRARY_CFLAGS `$PKG_CONFIG --cflags $1`"
+		LIBS="$LIBS `$PKG_CONFIG --libs $1`"
+	], [
+		AC_MSG_RESULT([no])
+		USPAS_MISSING([$3], [$4])
+	])
+])
+
+AC_CHECK_PROGS([PKG_CONFIG], [pkg-config pkgconf], [false])
+AS_IF([test "$PKG_CONFIG" = false], [USPAS_MISSING([pkg-config], [pkgconf-pkg-config])])
+USPAS_LIBRARY([openssl], [3.0], [libssl-dev], [openssl-devel])
+USPAS_LIBRARY([libcurl], [7.85], [libcurl4-openssl-dev], [libcurl-devel])
+USPAS_LIBRARY([libxml-2.0], [2.9], [libxml2-dev], [libxml2-devel])
+USPAS_LIBRARY([jansson], [2.13], [libjansson-dev], [jansson-devel])
+USPAS_LIBRARY([sqlite3], [3.35], [libsqlite3-dev], [sqlite-devel])
+USPAS_LIBRARY([zlib], [1.2.9], [zlib1g-dev], [zlib-devel])
+
+AS_IF([test -n "$uspas_debian"], [AC_MSG_ERROR([some libraries are missing. Install them with
+  Debian: apt-get install$uspas_debian
+  Fedora: dnf install$uspas_fedora])])
+
+AC_CHECK_PROG([RSYNC], [rsync], [yes], [no])
+AS_IF([test "$RSYNC" = no],
+	[AC_MSG_WARN([rsync is needed at run time; the package is called rsync on Debian and on Fedora])])
+
+AC_SUBST([LIBRARY_CFLAGS])
+AC_CONFIG_FILES([config.mk:config.mk.in])
+AC_OUTPUT

@@ -1,0 +1,61 @@
+/* Every bound on what a remote party can make us store or do. docs/limits.md gives the reasons. */
+#pragma once
+
+#include <stdint.h>
+
+#define KIB ((uint64_t)1 << 10)
+#define MIB ((uint64_t)1 << 20)
+#define GIB ((uint64_t)1 << 30)
+
+/* Objects */
+#define LIMIT_OBJECT_BYTES (16 * MIB)
+#define LIMIT_URI_BYTES 2048
+#define LIMIT_FILE_NAME_BYTES 255
+#define LIMIT_MANIFEST_ENTRIES 200000
+#define LIMIT_RESOURCE_ENTRIES 200000
+#define LIMIT_EXTENSIONS 32
+#define LIMIT_BER_DEPTH 16
+#define LIMIT_ROUTER_ASNS 256
+
+/* The tree. A subtree's allowance halves with each level down to a floor: see rp/validate/budget.h. */
+#define LIMIT_TRUST_ANCHORS 200
+#define LIMIT_DEPTH 32
+#define LIMIT_CAS 2000000
+#define LIMIT_CAS_FLOOR 20000
+#define LIMIT_REPOSITORIES 4000
+#define LIMIT_REPOSITORIES_FLOOR 100
+#define LIMIT_ITEMS 32000000
+#define LIMIT_ITEMS_FLOOR 1500000
+#define LIMIT_PAYLOADS_PER_CA 1000000
+
+/* Merging */
+#define DEFAULT_MAX_PROVIDERS 10000
+#define LIMIT_PROVIDERS 16380 /* all that fit one RTR PDU */
+
+/* Fetching */
+#define DEFAULT_REPOSITORY_MIB 4096
+#define DEFAULT_REPOSITORY_FILES 2000000
+#define DEFAULT_IDLE_SECONDS 30
+#define DEFAULT_REPOSITORY_SECONDS 900
+#define DEFAULT_FETCH_SECONDS 3000
+#define DEFAULT_VALIDATION_SECONDS 600
+#define LIMIT_ANCHOR_BYTES (1 * MIB)
+#define LIMIT_NOTIFICATION_BYTES (16 * MIB)
+#define LIMIT_HEADER_BYTES (128 * KIB)
+#define LIMIT_XML_TOKEN_BYTES (64 * KIB)
+#define LIMIT_SERIAL_DIGITS 127
+#define LIMIT_DELTAS 500
+#define LIMIT_REDIRECTS 10
+#define LIMIT_TREE_DEPTH 32
+#define LIMIT_PARALLEL_FETCHES 256
+#define LIMIT_PARALLEL_PER_SERVER 8
+#define LIMIT_PARALLEL_RSYNCS 64
+#define LIMIT_SUBTREE_SHARE 4 /* one subtree's untried repositories get a quarter of those places */
+#define LIMIT_RSYNC_MEMORY (2 * GIB)
+
+/* The cache */
+#define LIMIT_UNUSED_SECONDS (3 * 86400L) /* then a repository or publication point is forgotten */
+
+/* Reporting */
+#define LIMIT_FINDINGS_PER_CODE 2000
+#define LIMIT_FAILED_CAS 20000

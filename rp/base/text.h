@@ -1,0 +1,48 @@
+/* Text that people type or save: decoding, lines, words and numbers. */
+#pragma once
+
+#include "rp/base/buffer.h"
+#include "rp/base/log.h"
+
+/*
+ * Turns UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, into UTF-8 without one, with every line ending
+ * in "\n" and no-break spaces made plain.
+ */
+bool text_decode(struct buffer *text, struct error *error);
+/* Reads and decodes a file; "-" is standard input. Errors name the file. */
+bool text_read_file(const char *path, struct buffer *text, struct error *error);
+
+struct lines {
+	struct slice rest;
+	struct slice current; /* untrimmed, for counting columns */
+	size_t number;
+};
+
+static inline struct lines lines_of(struct slice text)
+{
+	return (struct lines){.rest = text};
+}
+
+/* Gives the next line without the white space around it. */
+bool lines_next(struct lines *lines, struct slice *line);
+
+struct slice text_trim(struct slice text);
+/* Drops a comment that starts with "#" at the start of a word, outside quotes. */
+struct slice text_before_comment(struct slice line);
+/* Takes the next run of characters that are not in `separators`; empty at the end. */
+struct slice text_next_word(struct slice *rest, const char *separators);
+
+/* Decimal digits alone. */
+bool text_to_number(struct slice text, uint64_t largest, uint64_t *number);
+/* "64496", "AS64496" or asdot (RFC 5396). */
+bool text_to_asn(struct slice text, uint32_t *asn);
+
+/* Keeps the candidate nearest to a mistyped word. `best` stays NULL if none is near. */
+struct suggestion {
+	const char *best;
+	size_t distance;
+};
+
+void suggestion_consider(struct suggestion *suggestion, struct slice typed, const char *candidate);
+
+bool text_is_utf8(struct slice text);
