@@ -1,0 +1,25 @@
+/* Resource certificates (RFC 6487) and BGPsec router certificates (RFC 8209). */
+#pragma once
+
+#include "asn1/resources.h"
+#include "asn1/x509.h"
+
+enum certificate_role { CERTIFICATE_ANCHOR, CERTIFICATE_CA, CERTIFICATE_EE, CERTIFICATE_ROUTER, CERTIFICATE_ROLES };
+
+struct certificate {
+	enum certificate_role role;
+	struct signed_part signed_part;
+	struct slice serial;
+	struct name issuer, subject;
+	timestamp not_before, not_after;
+	struct public_key key;
+	struct slice ski, aki;
+	struct slice crl_uri, issuer_uri;
+	struct slice repository_uri, manifest_uri, notify_uri; /* a CA's; the first may lack its final slash */
+	struct slice object_uri;                               /* an EE's */
+	struct resources resources;
+	struct slice encoded_addresses, encoded_numbers;
+};
+
+/* `embedded` says that it comes from a signed object and not from a file of its own. No signature is checked. */
+void certificate_decode(struct der *der, bool embedded, struct certificate *certificate);

@@ -1,0 +1,111 @@
+#include "asn1/cms.h"
+
+#include "asn1/oid.h"
+
+static void read_attributes(struct der *signer, struct envelope *envelope)
+{
+	der_require(signer, der_next_is(signer, DER_EXPLICIT(0)), FAULT_CMS_ATTRIBUTES, "there are no signed attributes");
+	envelope->attributes = der_element(signer, DER_EXPLICIT(0));
+	/* These are DER even in a BER envelope (RFC 5652 section 5.3). */
+	struct der strict = der_open(envelope->attributes, signer->decoding);
+	struct slice previous = SLICE("");
+	unsigned types = 0, digests = 0, times = 0;
+	for (struct der list = der_enter_last(&strict, DER_EXPLICIT(0)); der_more(&list);) {
+		struct der again = list;
+		const struct slice encoded = der_element(&again, DER_SEQUENCE);
+		struct der attribute = der_enter(&list, DER_SEQUENCE);
+		const struct slice type = der_oid(&attribute);
+		struct der values = der_enter_last(&attribute, DER_SET);
+		der_require(signer, der_more(&values), FAULT_CMS_ATTRIBUTES, "a signed attribute has no value");
+		if (slice_equal(type, OID_CONTENT_TYPE) && !types++)
+			der_require(signer, slice_equal(der_oid(&values), envelope->content_type), FAULT_CMS_CONTENT_TYPE,
+			            "the content-type attribute differs from the eContentType");
+		else if (slice_equal(type, OID_MESSAGE_DIGEST) && !digests++)
+			envelope->digest = der_content(&values, DER_OCTET_STRING);
+		else if (slice_equal(type, OID_SIGNING_TIME) && !times++)
+			envelope->signing_time = der_time(&values);
+		else
+			der_fail(signer, FAULT_CMS_ATTRIBUTES, "a signed attribute is repeated or not allowed");
+		der_require(signer, !der_more(&values), FAULT_CMS_ATTRIBUTES, "a signed attribute has several values");
+		der_require(signer, slice_compare(previous, encoded) < 0, FAULT_DER_VALUE,
+		            "the signed attributes are not sorted");
+		previous = encoded;
+	}
+	der_require(signer, types, FAULT_CMS_ATTRIBUTES, "the content-type attribute is missing");
+	der_require(signer, digests, FAULT_CMS_ATTRIBUTES, "the message-digest attribute is missing");
+	der_require(signer, times, FAULT_CMS_ATTRIBUTES, "the signing-time attribute is missing");
+}
+
+static void read_signer(struct der signers, struct envelope *envelope, const struct certificate *ee)
+{
+	der_require(&signers, der_more(&signers), FAULT_CMS_STRUCTURE, "there is no signer");
+	struct der signer = der_enter(&signers, DER_SEQUENCE);
+	der_require(&signers, !der_more(&signers), FAULT_CMS_STRUCTURE, "there is more than one signer");
+	der_require(&signer, der_uint32(&signer) == 3, FAULT_VERSION, "the SignerInfo is not version 3");
+	der_require(&signer,
+	            der_next_is(&signer, DER_IMPLICIT(0)) && slice_equal(der_content(&signer, DER_IMPLICIT(0)), ee->ski),
+	            FAULT_CMS_SIGNER, "the signer is not identified by the EE certificate's SKI");
+	x509_digest_algorithm(&signer);
+	read_attributes(&signer, envelope);
+	x509_signer_algorithm(&signer);
+	envelope->signature = der_octets(&signer);
+	der_require(&signer, !der_next_is(&signer, DER_EXPLICIT(1)), FAULT_CMS_ATTRIBUTES, "there are unsigned attributes");
+	der_finish(&signer);
+}
+
+static void read_content(struct der encapsulated, struct envelope *envelope)
+{
+	envelope->content_type = der_oid(&encapsulated);
+	der_require(&encapsulated, der_more(&encapsulated), FAULT_CMS_STRUCTURE, "there is no eContent");
+	struct der content = der_enter_last(&encapsulated, DER_EXPLICIT(0));
+	envelope->content = der_octets(&content);
+	der_finish(&content);
+}
+
+static void read_certificate(struct der *data, struct certificate *ee)
+{
+	der_require(data, der_next_is(data, DER_EXPLICIT(0)), FAULT_CMS_STRUCTURE, "there is no certificate");
+	struct der certificates = der_enter(data, DER_EXPLICIT(0));
+	der_require(data, der_more(&certificates), FAULT_CMS_STRUCTURE, "there is no certificate");
+	struct der strict = der_open(der_element(&certificates, DER_SEQUENCE), data->decoding);
+	der_require(data, !der_more(&certificates), FAULT_CMS_STRUCTURE, "there is more than one certificate");
+	certificate_decode(&strict, true, ee);
+}
+
+void cms_decode(struct der *der, struct envelope *envelope, struct certificate *ee)
+{
+	*envelope = (struct envelope){0};
+	der->ber = true;
+	struct der info = der_enter_last(der, DER_SEQUENCE);
+	der_require(der, der_next_is(&info, DER_OID) && slice_equal(der_oid(&info), OID_SIGNED_DATA), FAULT_CMS_STRUCTURE,
+	            "it is not CMS SignedData");
+	struct der wrapping = der_enter_last(&info, DER_EXPLICIT(0));
+	struct der data = der_enter_last(&wrapping, DER_SEQUENCE);
+	der_require(der, der_uint32(&data) == 3, FAULT_VERSION, "the SignedData is not version 3");
+	struct der digests = der_enter(&data, DER_SET);
+	x509_digest_algorithm(&digests);
+	der_require(der, !der_more(&digests), FAULT_ALGORITHM, "there is more than one digest algorithm");
+	read_content(der_enter(&data, DER_SEQUENCE), envelope);
+	read_certificate(&data, ee);
+	der_require(der, !der_next_is(&data, DER_EXPLICIT(1)), FAULT_CMS_STRUCTURE, "the SignedData has CRLs");
+	read_signer(der_enter_last(&data, DER_SET), envelope, ee);
+	if (der_sound(der) && envelope->signing_time > ee->not_after)
+		der_tolerate(der, FAULT_SIGNING_TIME_LATE);
+}
+
+bool cms_verify(const struct envelope *envelope, const struct certificate *ee, struct fault *fault)
+{
+	const struct digest content = digest_of(envelope->content);
+	if (!slice_equal(digest_slice(&content), envelope->digest))
+		return fault_raise(fault, FAULT_CMS_DIGEST, "the content does not have the signed digest");
+	/* The signature covers the attributes tagged as a SET (RFC 5652 section 5.4). */
+	struct hasher hasher = {0};
+	hasher_add(&hasher, SLICE("\x31"));
+	hasher_add(&hasher, slice_after(envelope->attributes, 1));
+	const struct digest attributes = hasher_finish(&hasher);
+	struct verifier *verifier = verifier_new(ee->key.modulus);
+	const bool verified = verifier_check(verifier, &attributes, envelope->signature);
+	verifier_free(verifier);
+	return verified ||
+	       fault_raise(fault, FAULT_CMS_SIGNATURE, "the EE certificate's key does not verify the signature");
+}

@@ -1,0 +1,80 @@
+#include "asn1/crl.h"
+
+#include "asn1/oid.h"
+
+static int compare_serials(const void *a, const void *b)
+{
+	return integer_compare(*(const struct slice *)a, *(const struct slice *)b);
+}
+
+/* The date decides nothing, so a bad one must not cost the CA its whole publication point. */
+static void read_revocation_date(struct der *entry, timestamp this_update)
+{
+	struct decoding aside = {0};
+	struct der date =
+	    der_open(der_element(entry, der_next_is(entry, DER_UTC_TIME) ? DER_UTC_TIME : DER_GENERALIZED_TIME), &aside);
+	if (der_time(&date) > this_update || !der_sound(&date))
+		der_tolerate(entry, FAULT_CRL_REVOCATION_DATE);
+}
+
+static void read_revocations(struct der list, struct crl *crl)
+{
+	if (!der_more(&list))
+		der_tolerate(&list, FAULT_CRL_EMPTY_LIST);
+	crl->revoked.items = der_allocate_list(&list, sizeof(struct slice), SIZE_MAX, "revocations");
+	while (der_more(&list)) {
+		struct der entry = der_enter(&list, DER_SEQUENCE);
+		const struct slice serial = der_integer(&entry);
+		der_require(&list, integer_fits_20_octets(serial) && !slice_equal(serial, SLICE("\0")), FAULT_SERIAL,
+		            "a revoked serial number is not positive or longer than 20 octets");
+		read_revocation_date(&entry, crl->this_update);
+		der_require(&list, !der_more(&entry), FAULT_CRL_EXTENSIONS, "an entry has extensions");
+		crl->revoked.items[crl->revoked.count++] = serial;
+	}
+	VECTOR_SORT(&crl->revoked, compare_serials);
+}
+
+static void read_extensions(struct der *body, struct crl *crl)
+{
+	der_require(body, der_more(body), FAULT_CRL_EXTENSIONS, "there are no extensions");
+	struct der wrapping = der_enter_last(body, DER_EXPLICIT(0));
+	for (struct der list = der_enter_last(&wrapping, DER_SEQUENCE); der_more(&list);) {
+		struct extension extension = x509_extension(&list);
+		if (slice_equal(extension.oid, OID_AKI) && !crl->aki.size) {
+			crl->aki = x509_authority_key(&extension.value);
+		} else if (slice_equal(extension.oid, OID_CRL_NUMBER) && !crl->number.size) {
+			crl->number = der_integer(&extension.value);
+			der_finish(&extension.value);
+			der_require(body, integer_fits_20_octets(crl->number), FAULT_CRL_NUMBER,
+			            "the CRL Number is negative or longer than 20 octets");
+		} else {
+			der_fail(body, FAULT_CRL_EXTENSIONS, "an extension is repeated, or is neither the AKI nor the CRL Number");
+		}
+		der_require(body, !extension.critical, FAULT_EXTENSION_CRITICAL, "a CRL's extensions must not be critical");
+	}
+	der_require(body, crl->aki.size && crl->number.size, FAULT_CRL_EXTENSIONS, "the AKI or the CRL Number is missing");
+}
+
+void crl_decode(struct der *der, struct crl *crl)
+{
+	*crl = (struct crl){0};
+	bool utf8 = false;
+	struct der body = x509_enter_signed(der, &crl->signed_part);
+	der_require(der, der_next_is(&body, DER_INTEGER) && der_uint32(&body) == 1, FAULT_VERSION,
+	            "it is not a version 2 CRL");
+	x509_signature_algorithm(&body);
+	crl->issuer = x509_name(&body, &utf8);
+	if (utf8)
+		der_tolerate(der, FAULT_NAME_UTF8);
+	crl->this_update = der_time(&body);
+	crl->next_update = der_time(&body);
+	der_require(der, crl->this_update <= crl->next_update, FAULT_CRL_TIMES, "nextUpdate is before thisUpdate");
+	if (der_next_is(&body, DER_SEQUENCE))
+		read_revocations(der_enter(&body, DER_SEQUENCE), crl);
+	read_extensions(&body, crl);
+}
+
+bool crl_revokes(const struct crl *crl, struct slice serial)
+{
+	return VECTOR_SEARCH(&crl->revoked, &serial, compare_serials);
+}

@@ -1,0 +1,165 @@
+#include "asn1/extensions.h"
+
+#include "asn1/locations.h"
+#include "asn1/oid.h"
+#include "rp/base/limits.h"
+
+static bool is_ca(const struct certificate *certificate)
+{
+	return certificate->role == CERTIFICATE_ANCHOR || certificate->role == CERTIFICATE_CA;
+}
+
+static void read_basic_constraints(struct der *value, struct certificate *certificate)
+{
+	(void)certificate;
+	struct der fields = der_enter_last(value, DER_SEQUENCE);
+	der_require(value, der_flag(&fields) && !der_more(&fields), FAULT_BASIC_CONSTRAINTS,
+	            "Basic Constraints must have cA set and no path length");
+}
+
+static void read_ski(struct der *value, struct certificate *certificate)
+{
+	uint8_t expected[KEY_ID_BYTES];
+	key_identifier(certificate->key.bits, expected);
+	certificate->ski = der_enter_last(value, DER_OCTET_STRING).rest;
+	der_require(value, slice_equal(certificate->ski, SLICE_OF_ARRAY(expected)), FAULT_SKI,
+	            "the SKI is not the SHA-1 of the key");
+}
+
+static void read_aki(struct der *value, struct certificate *certificate)
+{
+	certificate->aki = x509_authority_key(value);
+}
+
+static void read_key_usage(struct der *value, struct certificate *certificate)
+{
+	const struct bits bits = der_bits(value);
+	der_finish(value);
+	der_require(value, slice_equal(bits.bytes, is_ca(certificate) ? SLICE("\x06") : SLICE("\x80")), FAULT_KEY_USAGE,
+	            "Key Usage must be %s alone", is_ca(certificate) ? "keyCertSign and cRLSign" : "digitalSignature");
+}
+
+static void read_extended_usage(struct der *value, struct certificate *certificate)
+{
+	(void)certificate;
+	bool router = false;
+	for (struct der purposes = der_enter_last(value, DER_SEQUENCE); der_more(&purposes);)
+		router |= slice_equal(der_oid(&purposes), OID_BGPSEC_ROUTER);
+	der_require(value, router, FAULT_ROUTER_USAGE, "Extended Key Usage lacks id-kp-bgpsec-router");
+}
+
+/* RFC 7318 section 2 allows the one qualifier. */
+static void read_policies(struct der *value, struct certificate *certificate)
+{
+	(void)certificate;
+	struct der policies = der_enter_last(value, DER_SEQUENCE);
+	struct der policy = der_enter(&policies, DER_SEQUENCE);
+	der_require(value, slice_equal(der_oid(&policy), OID_RPKI_POLICY) && !der_more(&policies), FAULT_POLICY,
+	            "the policy is not 1.3.6.1.5.5.7.14.2 alone");
+	if (!der_more(&policy))
+		return;
+	struct der qualifiers = der_enter_last(&policy, DER_SEQUENCE);
+	struct der qualifier = der_enter(&qualifiers, DER_SEQUENCE);
+	der_require(value, slice_equal(der_oid(&qualifier), OID_CPS) && !der_more(&qualifiers), FAULT_POLICY,
+	            "the policy has a qualifier other than one CPS pointer");
+	der_enter_last(&qualifier, DER_IA5_STRING);
+}
+
+static void read_addresses(struct der *value, struct certificate *certificate)
+{
+	certificate->encoded_addresses = value->rest;
+	resources_decode_addresses(value, &certificate->resources);
+}
+
+static void read_numbers(struct der *value, struct certificate *certificate)
+{
+	certificate->encoded_numbers = value->rest;
+	resources_decode_numbers(value, &certificate->resources);
+}
+
+enum presence { NEVER, MAY, MUST };
+enum { BASIC_CONSTRAINTS, SKI, AKI, KEY_USAGE, EKU, CRLDP, AIA, SIA, POLICIES, ADDRESSES, NUMBERS, KNOWN_COUNT };
+
+struct profile {
+	struct slice oid;
+	const char *name;
+	void (*read)(struct der *value, struct certificate *certificate);
+	bool critical;
+	enum presence presence[CERTIFICATE_ROLES]; /* trust anchor, CA, EE, router */
+};
+
+static void collect(struct der *list, const struct profile *profiles, struct extension *found)
+{
+	struct slice seen[LIMIT_EXTENSIONS];
+	for (size_t count = 0; der_more(list); count++) {
+		if (count == LIMIT_EXTENSIONS) {
+			der_fail(list, FAULT_LIMIT, "more than %d extensions", LIMIT_EXTENSIONS);
+			return;
+		}
+		const struct extension extension = x509_extension(list);
+		seen[count] = extension.oid;
+		for (size_t i = 0; i < count; i++)
+			der_require(list, !slice_equal(seen[i], extension.oid), FAULT_EXTENSION_REPEATED,
+			            "extension %zu repeats extension %zu", count + 1, i + 1);
+		size_t known = 0;
+		while (known < KNOWN_COUNT && !slice_equal(profiles[known].oid, extension.oid))
+			known++;
+		if (known < KNOWN_COUNT)
+			found[known] = extension;
+		else if (extension.critical)
+			der_fail(list, FAULT_EXTENSION_CRITICAL, "an unknown extension is critical");
+		else
+			der_tolerate(list, FAULT_UNKNOWN_EXTENSION);
+	}
+}
+
+static enum certificate_role role_of(const struct der *list, const struct extension *found,
+                                     const struct certificate *certificate)
+{
+	if (!found[BASIC_CONSTRAINTS].oid.size) {
+		der_require(list, found[EKU].oid.size, FAULT_ROUTER_USAGE,
+		            "it has neither a CA's Basic Constraints nor a router's Extended Key Usage");
+		return CERTIFICATE_ROUTER;
+	}
+	if (!name_equal(certificate->issuer, certificate->subject))
+		return CERTIFICATE_CA;
+	/* A CA may share its issuer's name, but then it names another key and says where that is. */
+	const struct slice own_key = slice_after(found[SKI].value.rest, 2);
+	const bool names_other_key = found[AKI].oid.size && !slice_ends_with(found[AKI].value.rest, own_key);
+	return names_other_key && found[AIA].oid.size ? CERTIFICATE_CA : CERTIFICATE_ANCHOR;
+}
+
+void extensions_decode(struct der list, bool embedded, struct certificate *certificate)
+{
+	static const char *const holders[] = {"a trust anchor", "a CA", "an EE", "a router"};
+	const struct profile profiles[KNOWN_COUNT] = {
+	    {OID_BASIC_CONSTRAINTS, "Basic Constraints", read_basic_constraints, true, {MUST, MUST, NEVER, NEVER}},
+	    {OID_SKI, "SKI", read_ski, false, {MUST, MUST, MUST, MUST}},
+	    {OID_AKI, "AKI", read_aki, false, {MAY, MUST, MUST, MUST}},
+	    {OID_KEY_USAGE, "Key Usage", read_key_usage, true, {MUST, MUST, MUST, MUST}},
+	    {OID_EKU, "Extended Key Usage", read_extended_usage, false, {NEVER, NEVER, NEVER, MUST}},
+	    {OID_CRLDP, "CRLDP", locations_read_crl, false, {NEVER, MUST, MUST, MUST}},
+	    {OID_AIA, "AIA", locations_read_issuer, false, {NEVER, MUST, MUST, MUST}},
+	    {OID_SIA, "SIA", locations_read_subject, false, {MUST, MUST, MUST, NEVER}},
+	    {OID_POLICIES, "Certificate Policies", read_policies, true, {MUST, MUST, MUST, MUST}},
+	    {OID_IP_RESOURCES, "IP resources", read_addresses, true, {MAY, MAY, MAY, NEVER}},
+	    {OID_AS_RESOURCES, "AS resources", read_numbers, true, {MAY, MAY, MAY, MUST}},
+	};
+	struct extension found[KNOWN_COUNT] = {0};
+	collect(&list, profiles, found);
+	certificate->role = embedded ? CERTIFICATE_EE : role_of(&list, found, certificate);
+	for (size_t i = 0; i < KNOWN_COUNT && der_sound(&list); i++) {
+		const struct profile *profile = &profiles[i];
+		const enum presence presence = profile->presence[certificate->role];
+		if (!found[i].oid.size) {
+			der_require(&list, presence != MUST, FAULT_EXTENSION_MISSING, "%s certificate needs the %s extension",
+			            holders[certificate->role], profile->name);
+			continue;
+		}
+		der_require(&list, presence != NEVER, FAULT_EXTENSION_FORBIDDEN, "%s certificate must have no %s extension",
+		            holders[certificate->role], profile->name);
+		der_require(&list, found[i].critical == profile->critical, FAULT_EXTENSION_CRITICAL,
+		            "the %s extension must %sbe critical", profile->name, profile->critical ? "" : "not ");
+		profile->read(&found[i].value, certificate);
+	}
+}

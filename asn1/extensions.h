@@ -1,0 +1,7 @@
+/* Which extensions each kind of certificate has, and their content (RFC 6487 section 4.8). */
+#pragma once
+
+#include "asn1/certificate.h"
+
+/* Needs the names and the key, and settles the certificate's role. */
+void extensions_decode(struct der list, bool embedded, struct certificate *certificate);

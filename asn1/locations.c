@@ -1,0 +1,100 @@
+#include "asn1/locations.h"
+
+#include "asn1/manifest.h"
+#include "asn1/oid.h"
+#include "rp/base/uri.h"
+
+/* Reads a GeneralName, and keeps it if it is the first URI of the wanted scheme. */
+static void read_location(struct der *der, enum scheme scheme, struct slice *kept)
+{
+	struct slice text = SLICE("");
+	if (der_next_is(der, DER_IMPLICIT(6)))
+		text = der_content(der, DER_IMPLICIT(6));
+	else
+		der_skip(der);
+	if (kept->size || uri_scheme(text) != scheme) {
+		der_tolerate(der, FAULT_EXTRA_URI);
+		return;
+	}
+	struct uri uri;
+	const char *problem = uri_parse(text, &uri);
+	if (problem)
+		der_fail(der, FAULT_URI, "the URI %.*s is refused: %s", SLICE_ARGS(slice_first(text, 160)), problem);
+	else
+		*kept = text;
+}
+
+static bool names_file(struct slice text)
+{
+	struct uri uri;
+	return text.size && uri_file_name(text).size && !uri_parse(text, &uri) && slice_has(uri.path, '/');
+}
+
+void locations_read_crl(struct der *value, struct certificate *certificate)
+{
+	struct der points = der_enter_last(value, DER_SEQUENCE);
+	struct der point = der_enter(&points, DER_SEQUENCE);
+	der_require(value, !der_more(&points), FAULT_CRLDP, "there is more than one distribution point");
+	der_require(value, der_next_is(&point, DER_EXPLICIT(0)), FAULT_CRLDP, "the distribution point has no name");
+	struct der choice = der_enter(&point, DER_EXPLICIT(0));
+	der_require(value, !der_more(&point), FAULT_CRLDP, "the distribution point has reasons or a CRL issuer");
+	der_require(value, der_next_is(&choice, DER_EXPLICIT(0)), FAULT_CRLDP, "the distribution point has no full name");
+	for (struct der names = der_enter_last(&choice, DER_EXPLICIT(0)); der_more(&names);)
+		read_location(&names, SCHEME_RSYNC, &certificate->crl_uri);
+	der_require(value, uri_file_name(certificate->crl_uri).size, FAULT_CRLDP, "the CRLDP has no rsync URI of a file");
+}
+
+void locations_read_issuer(struct der *value, struct certificate *certificate)
+{
+	for (struct der list = der_enter_last(value, DER_SEQUENCE); der_more(&list);) {
+		struct der access = der_enter(&list, DER_SEQUENCE);
+		der_require(value, slice_equal(der_oid(&access), OID_CA_ISSUERS), FAULT_AIA,
+		            "the AIA has a method other than caIssuers");
+		read_location(&access, SCHEME_RSYNC, &certificate->issuer_uri);
+		der_finish(&access);
+	}
+	der_require(value, certificate->issuer_uri.size, FAULT_AIA, "the AIA has no rsync URI");
+}
+
+static void check_publication_point(const struct der *der, const struct certificate *certificate)
+{
+	const struct slice repository = certificate->repository_uri, manifest = certificate->manifest_uri;
+	der_require(der, repository.size, FAULT_SIA, "the SIA has no rsync caRepository");
+	der_require(der, names_file(manifest), FAULT_SIA, "the SIA has no rsync rpkiManifest");
+	if (!der_sound(der))
+		return;
+	const struct slice directory = uri_directory(manifest), name = uri_file_name(manifest);
+	der_require(der,
+	            uri_equal(directory, repository) || uri_equal(slice_first(directory, directory.size - 1), repository),
+	            FAULT_SIA, "the manifest is not in the caRepository directory");
+	der_require(der, manifest_allows_name(name) && slice_ends_with(name, SLICE(".mft")), FAULT_SIA,
+	            "the manifest's file name is malformed");
+}
+
+void locations_read_subject(struct der *value, struct certificate *certificate)
+{
+	const bool ee = certificate->role == CERTIFICATE_EE;
+	for (struct der list = der_enter_last(value, DER_SEQUENCE); der_more(&list);) {
+		struct der access = der_enter(&list, DER_SEQUENCE);
+		const struct slice method = der_oid(&access);
+		if (ee && slice_equal(method, OID_SIGNED_OBJECT)) {
+			read_location(&access, SCHEME_RSYNC, &certificate->object_uri);
+		} else if (ee && slice_equal(method, OID_RPKI_NOTIFY)) {
+			der_tolerate(value, FAULT_EE_NOTIFY);
+			der_skip(&access);
+		} else if (!ee && slice_equal(method, OID_CA_REPOSITORY)) {
+			read_location(&access, SCHEME_RSYNC, &certificate->repository_uri);
+		} else if (!ee && slice_equal(method, OID_RPKI_MANIFEST)) {
+			read_location(&access, SCHEME_RSYNC, &certificate->manifest_uri);
+		} else if (!ee && slice_equal(method, OID_RPKI_NOTIFY)) {
+			read_location(&access, SCHEME_HTTPS, &certificate->notify_uri);
+		} else {
+			der_fail(value, FAULT_SIA, "the SIA has a method that this kind of certificate must not have");
+		}
+		der_finish(&access);
+	}
+	if (ee)
+		der_require(value, uri_file_name(certificate->object_uri).size, FAULT_SIA, "the SIA has no rsync signedObject");
+	else
+		check_publication_point(value, certificate);
+}

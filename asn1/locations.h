@@ -1,0 +1,8 @@
+/* The extensions that hold URIs: CRLDP, AIA and SIA (RFC 6487 sections 4.8.6 to 4.8.8). */
+#pragma once
+
+#include "asn1/certificate.h"
+
+void locations_read_crl(struct der *value, struct certificate *certificate);
+void locations_read_issuer(struct der *value, struct certificate *certificate);
+void locations_read_subject(struct der *value, struct certificate *certificate);

@@ -1,0 +1,15 @@
+/* Trust Anchor Key objects (RFC 9691). They are checked, and never change the key in use. */
+#pragma once
+
+#include "asn1/certificate.h"
+
+struct tak_key {
+	struct public_key key; /* empty if the object has none in this place */
+	struct slice first_uri;
+};
+
+struct tak {
+	struct tak_key current, predecessor, successor;
+};
+
+void tak_decode(struct der *content, const struct certificate *ee, struct tak *tak);

@@ -1,0 +1,160 @@
+#include "asn1/x509.h"
+
+#include <ctype.h>
+
+#include "asn1/oid.h"
+
+static struct slice read_algorithm(struct der *der, bool null_expected)
+{
+	struct der algorithm = der_enter(der, DER_SEQUENCE);
+	const struct slice oid = der_oid(&algorithm);
+	const bool has_null = der_next_is(&algorithm, DER_NULL);
+	if (has_null)
+		der_null(&algorithm);
+	der_require(der, !der_more(&algorithm), FAULT_ALGORITHM, "an algorithm has parameters");
+	if (has_null != null_expected)
+		der_tolerate(der, FAULT_ALGORITHM_PARAMETERS);
+	return oid;
+}
+
+void x509_digest_algorithm(struct der *der)
+{
+	der_require(der, slice_equal(read_algorithm(der, false), OID_SHA256), FAULT_ALGORITHM,
+	            "the digest algorithm is not SHA-256");
+}
+
+void x509_signature_algorithm(struct der *der)
+{
+	der_require(der, slice_equal(read_algorithm(der, true), OID_SHA256_WITH_RSA), FAULT_ALGORITHM,
+	            "the signature algorithm is not sha256WithRSAEncryption");
+}
+
+void x509_signer_algorithm(struct der *der)
+{
+	const struct slice oid = read_algorithm(der, true);
+	der_require(der, slice_equal(oid, OID_RSA) || slice_equal(oid, OID_SHA256_WITH_RSA), FAULT_ALGORITHM,
+	            "the signer's algorithm is not RSA with SHA-256");
+}
+
+struct der x509_enter_signed(struct der *der, struct signed_part *part)
+{
+	struct der wrapping = der_enter_last(der, DER_SEQUENCE);
+	struct der again = wrapping;
+	part->bytes = der_element(&wrapping, DER_SEQUENCE);
+	x509_signature_algorithm(&wrapping);
+	part->signature = der_bit_bytes(&wrapping);
+	der_finish(&wrapping);
+	return der_enter(&again, DER_SEQUENCE);
+}
+
+bool x509_verify(const struct signed_part *part, struct verifier *issuer)
+{
+	const struct digest digest = digest_of(part->bytes);
+	return verifier_check(issuer, &digest, part->signature);
+}
+
+static bool is_printable_string(struct slice text)
+{
+	for (size_t i = 0; i < text.size; i++)
+		if (!isalnum(text.data[i]) && !slice_has(SLICE(" '()+,-./:=?"), text.data[i]))
+			return false;
+	return true;
+}
+
+static void read_attribute(struct der *set, struct name *name, bool *utf8)
+{
+	struct der attribute = der_enter(set, DER_SEQUENCE);
+	const struct slice type = der_oid(&attribute);
+	const bool common = slice_equal(type, OID_COMMON_NAME);
+	struct slice *value = common ? &name->common : &name->serial;
+	der_require(set, common || slice_equal(type, OID_SERIAL_NUMBER), FAULT_NAME,
+	            "a name has an attribute other than commonName and serialNumber");
+	der_require(set, value->size == 0, FAULT_NAME, "a name repeats an attribute");
+	const uint8_t tag = common && der_next_is(&attribute, DER_UTF8_STRING) ? DER_UTF8_STRING : DER_PRINTABLE_STRING;
+	der_require(set, der_next_is(&attribute, tag), FAULT_NAME, "a name is not a PrintableString");
+	*utf8 |= tag == DER_UTF8_STRING;
+	*value = der_content(&attribute, tag);
+	der_require(set, value->size && is_printable_string(*value), FAULT_NAME,
+	            "a name is empty or has a character outside the PrintableString set");
+	der_finish(&attribute);
+}
+
+struct name x509_name(struct der *der, bool *utf8)
+{
+	struct name name = {0};
+	for (struct der sets = der_enter(der, DER_SEQUENCE); der_more(&sets);) {
+		struct der set = der_enter(&sets, DER_SET);
+		do
+			read_attribute(&set, &name, utf8);
+		while (der_more(&set));
+	}
+	der_require(der, name.common.size, FAULT_NAME, "a name has no commonName");
+	return name;
+}
+
+bool name_equal(struct name a, struct name b)
+{
+	return slice_equal_ignoring_case(a.common, b.common) && slice_equal_ignoring_case(a.serial, b.serial);
+}
+
+static struct slice read_modulus(struct der *der, struct slice bits)
+{
+	struct der outer = der_open(bits, der->decoding);
+	struct der key = der_enter_last(&outer, DER_SEQUENCE);
+	const struct slice modulus = der_integer(&key);
+	const struct slice exponent = der_integer(&key);
+	der_finish(&key);
+	der_require(der, modulus.size == RSA_BYTES + 1 && modulus.data[0] == 0 && modulus.data[RSA_BYTES] & 1, FAULT_KEY,
+	            "the RSA modulus is not an odd number of 2048 bits");
+	der_require(der, slice_equal(exponent, SLICE("\x01\x00\x01")), FAULT_KEY, "the RSA exponent is not 65537");
+	return slice_after(modulus, 1);
+}
+
+struct public_key x509_public_key(struct der *der)
+{
+	struct der again = *der;
+	struct public_key key = {.info = der_element(&again, DER_SEQUENCE)};
+	struct der info = der_enter(der, DER_SEQUENCE);
+	struct der algorithm = der_enter(&info, DER_SEQUENCE);
+	const struct slice oid = der_oid(&algorithm);
+	key.bits = der_bit_bytes(&info);
+	if (slice_equal(oid, OID_EC_PUBLIC_KEY)) {
+		der_require(der,
+		            der_next_is(&algorithm, DER_OID) && slice_equal(der_oid(&algorithm), OID_P256) &&
+		                key.bits.size == 65 && key.bits.data[0] == 4 && is_p256_point(key.bits),
+		            FAULT_ROUTER_KEY, "the key is not an uncompressed point on P-256");
+	} else {
+		der_require(der, slice_equal(oid, OID_RSA) && der_next_is(&algorithm, DER_NULL), FAULT_KEY,
+		            "the key's algorithm is not rsaEncryption with NULL parameters");
+		der_null(&algorithm);
+		key.modulus = read_modulus(der, key.bits);
+	}
+	der_finish(&algorithm);
+	der_finish(&info);
+	return key;
+}
+
+struct public_key x509_rsa_key(struct der *der)
+{
+	const struct public_key key = x509_public_key(der);
+	der_require(der, key.modulus.size, FAULT_KEY, "the key is not an RSA key");
+	return key;
+}
+
+struct extension x509_extension(struct der *list)
+{
+	struct der fields = der_enter(list, DER_SEQUENCE);
+	struct extension extension = {.oid = der_oid(&fields)};
+	extension.critical = der_flag(&fields);
+	extension.value = der_enter_last(&fields, DER_OCTET_STRING);
+	return extension;
+}
+
+struct slice x509_authority_key(struct der *value)
+{
+	struct der fields = der_enter_last(value, DER_SEQUENCE);
+	const struct slice key = der_next_is(&fields, DER_IMPLICIT(0)) ? der_content(&fields, DER_IMPLICIT(0)) : SLICE("");
+	der_require(value, key.size == KEY_ID_BYTES && !der_more(&fields), FAULT_AKI,
+	            "the AKI is not a key identifier of 20 bytes alone");
+	return key;
+}
