@@ -1,0 +1,168 @@
+#include "rp/fetch/fetcher.h"
+
+#include <pthread.h>
+#include <sys/resource.h>
+
+#include "rp/base/limits.h"
+#include "rp/base/timestamp.h"
+#include "rp/base/uri.h"
+#include "rp/fetch/job.h"
+#include "rrdp/xml.h"
+
+/* A socket, a resolver's pair and a batch's two files, with room to spare. */
+enum { DESCRIPTORS_PER_FETCH = 8, STACK_BYTES = 1 << 20 };
+
+struct task {
+	struct fetch_request request;
+	struct uri server;
+	struct fetcher *fetcher;
+	pthread_t thread;
+};
+
+struct tasks {
+	VECTOR_OF(struct task *);
+};
+
+struct fetcher {
+	struct fetch_tools tools;
+	int channel;
+	size_t places;
+	pthread_mutex_t lock, sending;
+	pthread_cond_t changed;
+	struct tasks waiting, running, ended;
+};
+
+/* The per-subtree cap keeps a CA that names thousands of stalling servers from taking every place. */
+static bool may_start(const struct fetcher *fetcher, const struct task *task)
+{
+	const bool rsync = task->server.scheme == SCHEME_RSYNC;
+	const size_t places = rsync ? SMALLER(fetcher->places, LIMIT_PARALLEL_RSYNCS) : fetcher->places;
+	size_t same_protocol = 0, same_server = 0, same_subtree = 0, untried = 0;
+	FOR_EACH (other, &fetcher->running) {
+		if ((*other)->server.scheme != task->server.scheme)
+			continue;
+		same_protocol++;
+		same_server += uri_same_origin(&(*other)->server, &task->server);
+		same_subtree += (*other)->request.subtree == task->request.subtree;
+		untried += (*other)->request.subtree != 0;
+	}
+	const size_t share = places / LIMIT_SUBTREE_SHARE;
+	return same_protocol < places && same_server < LIMIT_PARALLEL_PER_SERVER &&
+	       (task->request.subtree == 0 || (same_subtree < share && untried < places - share));
+}
+
+static void remove_task(struct tasks *tasks, const struct task *task)
+{
+	size_t kept = 0;
+	FOR_EACH (item, tasks)
+		if (*item != task)
+			tasks->items[kept++] = *item;
+	tasks->count = kept;
+}
+
+static void *perform(void *pointer);
+
+static bool try_to_start(struct fetcher *fetcher, struct task *task)
+{
+	if (!may_start(fetcher, task))
+		return false;
+	pthread_attr_t attributes;
+	pthread_attr_init(&attributes);
+	pthread_attr_setstacksize(&attributes, STACK_BYTES);
+	const int failure = pthread_create(&task->thread, &attributes, perform, task);
+	pthread_attr_destroy(&attributes);
+	if (failure && fetcher->running.count == 0)
+		log_fatal("cannot start a thread: %s", strerror(failure));
+	if (!failure)
+		VECTOR_PUSH(&fetcher->running, task);
+	return !failure;
+}
+
+static void start_waiting(struct fetcher *fetcher)
+{
+	size_t kept = 0;
+	FOR_EACH (task, &fetcher->waiting)
+		if (!try_to_start(fetcher, *task))
+			fetcher->waiting.items[kept++] = *task;
+	fetcher->waiting.count = kept;
+}
+
+/* These threads have given up the lock for the last time, so joining them while holding it is safe. */
+static void join_ended(struct fetcher *fetcher)
+{
+	FOR_EACH (task, &fetcher->ended) {
+		pthread_join((*task)->thread, NULL);
+		fetch_request_free(&(*task)->request);
+		free(*task);
+	}
+	fetcher->ended.count = 0;
+}
+
+static void *perform(void *pointer)
+{
+	struct task *task = pointer;
+	struct fetcher *fetcher = task->fetcher;
+	struct fetch_reply reply = {.number = task->request.number};
+	const int64_t start = monotonic_ms();
+	job_perform(&fetcher->tools, &task->request, &reply.update);
+	reply.milliseconds = (uint64_t)(monotonic_ms() - start);
+	if (reply.update.kind == UPDATE_FAILED)
+		reply.update.content.size = 0;
+
+	pthread_mutex_lock(&fetcher->sending);
+	fetch_reply_send(fetcher->channel, &reply);
+	pthread_mutex_unlock(&fetcher->sending);
+	buffer_free(&reply.update.content);
+
+	pthread_mutex_lock(&fetcher->lock);
+	remove_task(&fetcher->running, task);
+	join_ended(fetcher);
+	VECTOR_PUSH(&fetcher->ended, task);
+	start_waiting(fetcher);
+	pthread_cond_signal(&fetcher->changed);
+	pthread_mutex_unlock(&fetcher->lock);
+	return NULL;
+}
+
+static size_t count_places(void)
+{
+	struct rlimit limit = {0};
+	getrlimit(RLIMIT_NOFILE, &limit);
+	limit.rlim_cur = SMALLER(limit.rlim_max, (rlim_t)2 * DESCRIPTORS_PER_FETCH * LIMIT_PARALLEL_FETCHES);
+	setrlimit(RLIMIT_NOFILE, &limit);
+	return LARGER(LIMIT_SUBTREE_SHARE, (size_t)limit.rlim_cur / 2 / DESCRIPTORS_PER_FETCH);
+}
+
+void fetcher_run(const struct fetch_settings *settings, const char *spool, int channel)
+{
+	struct fetcher fetcher = {
+	    .tools = {settings, spool, NULL, monotonic_ms() + 1000 * (int64_t)settings->total_seconds},
+	    .channel = channel,
+	    .places = count_places(),
+	    .lock = PTHREAD_MUTEX_INITIALIZER,
+	    .sending = PTHREAD_MUTEX_INITIALIZER,
+	    .changed = PTHREAD_COND_INITIALIZER};
+	spool_tidy(spool);
+	if (!settings->mirror) {
+		xml_prepare();
+		fetcher.tools.https = https_start(&settings->policy);
+	}
+	for (struct fetch_request request; fetch_request_receive(channel, &request);) {
+		struct task *task = xmemdup(&(struct task){.request = request, .fetcher = &fetcher}, sizeof *task);
+		uri_parse(slice_of(request.uri), &task->server);
+		pthread_mutex_lock(&fetcher.lock);
+		if (!try_to_start(&fetcher, task))
+			VECTOR_PUSH(&fetcher.waiting, task);
+		pthread_mutex_unlock(&fetcher.lock);
+	}
+	pthread_mutex_lock(&fetcher.lock);
+	while (fetcher.running.count)
+		pthread_cond_wait(&fetcher.changed, &fetcher.lock);
+	join_ended(&fetcher);
+	pthread_mutex_unlock(&fetcher.lock);
+	VECTOR_FREE(&fetcher.waiting);
+	VECTOR_FREE(&fetcher.running);
+	VECTOR_FREE(&fetcher.ended);
+	if (fetcher.tools.https)
+		https_stop(fetcher.tools.https);
+}

@@ -1,0 +1,166 @@
+#include "rp/fetch/job.h"
+
+#include <fcntl.h>
+#include <inttypes.h>
+#include <sys/stat.h>
+#include <sys/statvfs.h>
+#include <unistd.h>
+
+#include "rp/base/codec.h"
+#include "rp/base/limits.h"
+#include "rp/base/timestamp.h"
+#include "rp/base/uri.h"
+#include "rp/fetch/rsync.h"
+#include "rp/fetch/tree.h"
+#include "rrdp/sync.h"
+
+#define COPY_PREFIX "rsync-"
+
+struct job {
+	const struct fetch_tools *tools;
+	const struct fetch_request *request;
+	struct uri uri;
+	int64_t deadline_ms;
+	struct batch_writer batch;
+	struct update *update;
+};
+
+static void read_fetched_file(const struct job *job, const char *path, enum fault_code failure)
+{
+	struct error error;
+	if (file_read(path, LIMIT_ANCHOR_BYTES, &job->update->content, &error))
+		job->update->kind = UPDATE_FILE;
+	else
+		fault_raise(&job->update->fault, failure, "%s", error.text);
+}
+
+static void sync_tree(struct job *job, const char *directory)
+{
+	tree_sync(&job->tools->settings->policy, directory, job->request->uri, buffer_slice(&job->request->bookmark),
+	          &job->batch, job->update);
+}
+
+/* A host's directory may be named with the URI's port or without. */
+static char *mirror_path(const char *mirror, const struct uri *uri, struct slice path)
+{
+	char *with_port = xformat("%s/%.*s/%.*s", mirror, SLICE_ARGS(uri->authority), SLICE_ARGS(path));
+	if (access(with_port, F_OK) == 0)
+		return with_port;
+	free(with_port);
+	return xformat("%s/%.*s/%.*s", mirror, SLICE_ARGS(uri->host), SLICE_ARGS(path));
+}
+
+static void from_mirror(struct job *job)
+{
+	const bool file = job->request->file;
+	char *path = mirror_path(job->tools->settings->mirror, &job->uri, file ? job->uri.path : job->uri.module);
+	if (strstr(job->request->uri, "/."))
+		fault_raise(&job->update->fault, FAULT_URI, "a segment of its path starts with a dot");
+	else if (file)
+		read_fetched_file(job, path, FAULT_MIRROR);
+	else
+		sync_tree(job, path);
+	free(path);
+}
+
+static bool collect(void *buffer, struct slice bytes, struct fault *fault)
+{
+	(void)fault;
+	buffer_append(buffer, bytes);
+	return true;
+}
+
+static void over_https(struct job *job)
+{
+	const struct fetch_request *request = job->request;
+	struct https_client *client = https_client_new(job->tools->https, job->deadline_ms);
+	struct download download = {
+	    .uri = request->uri, .largest = LIMIT_ANCHOR_BYTES, .receive = collect, .receiver = &job->update->content};
+	if (!request->file)
+		rrdp_sync(client, &job->tools->settings->policy, request->uri, buffer_slice(&request->bookmark), &job->batch,
+		          job->update);
+	else if (https_get(client, &download, &job->update->fault))
+		job->update->kind = UPDATE_FILE;
+	https_client_free(client);
+}
+
+/* rsync's status does not tell our full disk from the server's trouble, and its messages may be the server's. */
+static void require_free_space(const char *spool)
+{
+	struct statvfs disk;
+	if (statvfs(spool, &disk) == 0 && disk.f_blocks &&
+	    ((uint64_t)disk.f_bavail * disk.f_frsize < MIB || (disk.f_files && disk.f_favail < 16)))
+		log_fatal("rsync cannot write to %s: %s", spool, strerror(ENOSPC));
+}
+
+static bool copy_by_rsync(const struct job *job, const char *destination)
+{
+	const struct fetch_settings *settings = job->tools->settings;
+	const bool copied = rsync_copy(&settings->policy, settings->rsync_program, job->request->uri, destination,
+	                               job->deadline_ms, &job->update->fault);
+	if (job->update->fault.code == FAULT_RSYNC)
+		require_free_space(job->tools->spool);
+	return copied;
+}
+
+static void file_over_rsync(struct job *job)
+{
+	char *path = xformat("%s/file-%" PRIu64, job->tools->spool, job->request->number);
+	if (copy_by_rsync(job, path))
+		read_fetched_file(job, path, FAULT_RSYNC);
+	path_remove(path);
+	free(path);
+}
+
+/* The copy is named by a hash, so nothing remote becomes part of its path. */
+static void module_over_rsync(struct job *job)
+{
+	const struct digest name = digest_of(slice_of(job->request->uri));
+	struct buffer path = {0};
+	buffer_format(&path, "%s/" COPY_PREFIX, job->tools->spool);
+	hex_encode(&path, slice_first(digest_slice(&name), 16));
+	const char *directory = buffer_string(&path);
+	if (copy_by_rsync(job, directory))
+		sync_tree(job, directory);
+	utimensat(AT_FDCWD, directory, NULL, AT_SYMLINK_NOFOLLOW);
+	if (job->update->fault.code == FAULT_LIMIT)
+		path_remove(directory);
+	buffer_free(&path);
+}
+
+void job_perform(const struct fetch_tools *tools, const struct fetch_request *request, struct update *update)
+{
+	const int64_t now = monotonic_ms(), own_deadline = now + 1000 * (int64_t)tools->settings->policy.repository_seconds;
+	struct job job = {.tools = tools,
+	                  .request = request,
+	                  .deadline_ms = SMALLER(own_deadline, tools->deadline_ms),
+	                  .batch = batch_writer_at(tools->spool, request->number),
+	                  .update = update};
+	const char *problem = uri_parse(slice_of(request->uri), &job.uri);
+	if (problem)
+		fault_raise(&update->fault, FAULT_URI, "%s", problem);
+	else if (tools->settings->mirror)
+		from_mirror(&job);
+	else if (now >= job.deadline_ms)
+		fault_raise(&update->fault, FAULT_TIMEOUT, "the run's time for fetching is used up");
+	else if (job.uri.scheme == SCHEME_HTTPS)
+		over_https(&job);
+	else if (request->file)
+		file_over_rsync(&job);
+	else
+		module_over_rsync(&job);
+	batch_finish(&job.batch, update->kind == UPDATE_DELTA || update->kind == UPDATE_SNAPSHOT);
+}
+
+void spool_tidy(const char *spool)
+{
+	struct strings paths = {0};
+	directory_list(spool, "", &paths, &(struct error){0});
+	FOR_EACH (path, &paths) {
+		struct stat info;
+		const bool copy = slice_starts_with(uri_file_name(slice_of(*path)), SLICE(COPY_PREFIX));
+		if (!copy || lstat(*path, &info) != 0 || timestamp_now() - info.st_mtime > LIMIT_UNUSED_SECONDS)
+			path_remove(*path);
+	}
+	strings_free(&paths);
+}

@@ -1,0 +1,17 @@
+/* One fetch, by whichever means its URI and the settings call for. */
+#pragma once
+
+#include "rp/fetch/protocol.h"
+#include "rp/fetch/settings.h"
+#include "rrdp/https.h"
+
+struct fetch_tools {
+	const struct fetch_settings *settings;
+	const char *spool;
+	struct https *https; /* NULL with a mirror */
+	int64_t deadline_ms; /* for all fetching */
+};
+
+void job_perform(const struct fetch_tools *tools, const struct fetch_request *request, struct update *update);
+/* Removes what earlier runs left in the spool, and rsync copies that have not been asked for in days. */
+void spool_tidy(const char *spool);

@@ -1,0 +1,71 @@
+#include "rp/fetch/protocol.h"
+
+#include "rp/base/channel.h"
+#include "rp/base/limits.h"
+
+#define LARGEST_MESSAGE (2 * LIMIT_ANCHOR_BYTES)
+
+static bool send_and_free(int channel, struct buffer *message)
+{
+	const bool sent = channel_send(channel, buffer_slice(message));
+	buffer_free(message);
+	return sent;
+}
+
+bool fetch_request_send(int channel, const struct fetch_request *request)
+{
+	struct buffer message = {0};
+	pack_number(&message, request->number);
+	pack_number(&message, request->file);
+	pack_text(&message, request->uri);
+	pack_bytes(&message, buffer_slice(&request->bookmark));
+	pack_number(&message, request->subtree);
+	return send_and_free(channel, &message);
+}
+
+bool fetch_request_receive(int channel, struct fetch_request *request)
+{
+	struct buffer message = {0};
+	channel_receive(channel, LARGEST_MESSAGE, &message);
+	struct reader in = reader_of(buffer_slice(&message));
+	*request = (struct fetch_request){.number = unpack_number(&in)};
+	request->file = unpack_flag(&in);
+	request->uri = slice_to_string(unpack_bytes(&in));
+	buffer_append(&request->bookmark, unpack_bytes(&in));
+	request->subtree = unpack_number(&in);
+	buffer_free(&message);
+	if (!reader_finished(&in))
+		fetch_request_free(request);
+	return reader_finished(&in);
+}
+
+void fetch_request_free(struct fetch_request *request)
+{
+	free(request->uri);
+	buffer_free(&request->bookmark);
+}
+
+bool fetch_reply_send(int channel, const struct fetch_reply *reply)
+{
+	struct buffer message = {0};
+	pack_number(&message, reply->number);
+	pack_number(&message, reply->milliseconds);
+	pack_number(&message, reply->update.kind);
+	fault_pack(&message, &reply->update.fault);
+	pack_bytes(&message, buffer_slice(&reply->update.content));
+	return send_and_free(channel, &message);
+}
+
+bool fetch_reply_receive(int channel, struct fetch_reply *reply)
+{
+	struct buffer message = {0};
+	channel_receive(channel, LARGEST_MESSAGE, &message);
+	struct reader in = reader_of(buffer_slice(&message));
+	*reply = (struct fetch_reply){.number = unpack_number(&in)};
+	reply->milliseconds = unpack_number(&in);
+	reply->update.kind = (enum update_kind)unpack_at_most(&in, UPDATE_FILE);
+	fault_unpack(&in, &reply->update.fault);
+	buffer_append(&reply->update.content, unpack_bytes(&in));
+	buffer_free(&message);
+	return reader_finished(&in);
+}

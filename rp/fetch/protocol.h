@@ -1,0 +1,25 @@
+/* The messages between the validator and the fetcher. */
+#pragma once
+
+#include "rrdp/update.h"
+
+struct fetch_request {
+	uint64_t number; /* names the reply and the batch */
+	bool file;       /* one file, not a repository */
+	char *uri;       /* the file, the notification or the rsync module */
+	struct buffer bookmark;
+	uint64_t subtree; /* who led us to a repository that has never worked; 0 for all others */
+};
+
+struct fetch_reply {
+	uint64_t number;
+	uint64_t milliseconds;
+	struct update update;
+};
+
+bool fetch_request_send(int channel, const struct fetch_request *request);
+bool fetch_request_receive(int channel, struct fetch_request *request);
+void fetch_request_free(struct fetch_request *request);
+
+bool fetch_reply_send(int channel, const struct fetch_reply *reply);
+bool fetch_reply_receive(int channel, struct fetch_reply *reply);

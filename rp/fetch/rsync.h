@@ -1,0 +1,12 @@
+/* Runs the external rsync: no shell, a checked address, and limits that rsync itself does not have. */
+#pragma once
+
+#include "rp/base/fault.h"
+#include "rrdp/policy.h"
+
+/*
+ * Makes `destination` a copy of a module, if the URI ends in a slash, or else of one file.
+ * It may return true and still raise the fault, when only some files failed.
+ */
+bool rsync_copy(const struct fetch_policy *policy, const char *program, const char *uri, const char *destination,
+                int64_t deadline_ms, struct fault *fault);

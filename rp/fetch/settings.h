@@ -1,0 +1,10 @@
+#pragma once
+
+#include "rrdp/policy.h"
+
+struct fetch_settings {
+	struct fetch_policy policy;
+	const char *mirror; /* NULL to use the network */
+	const char *rsync_program;
+	uint32_t total_seconds;
+};

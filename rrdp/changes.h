@@ -1,0 +1,30 @@
+/* Snapshot and delta files (RFC 8182 sections 3.5.2 and 3.5.3), streamed into a batch. */
+#pragma once
+
+#include "rp/base/batch.h"
+#include "rp/base/codec.h"
+#include "rrdp/xml.h"
+
+struct changes {
+	/* Set by the caller */
+	const char *uri;
+	bool delta;
+	struct position position;
+	struct digest hash;
+	uint64_t most_entries;
+	struct batch_writer *batch;
+	/* The parser's own */
+	struct xml *parser;
+	struct hasher hasher;
+	struct base64_decoder decoder;
+	struct buffer object_uri, decoded;
+	enum batch_action action;
+	struct digest old_hash;
+	bool any;
+};
+
+void changes_begin(struct changes *changes);
+/* Fits `receive` in a download. */
+bool changes_feed(void *changes, struct slice bytes, struct fault *fault);
+/* Checks the whole unless `fault` is already set, and frees the parser either way. */
+bool changes_end(struct changes *changes, struct fault *fault);

@@ -1,0 +1,165 @@
+#include "rrdp/sync.h"
+
+#include "rrdp/changes.h"
+#include "rrdp/notification.h"
+
+struct bookmark {
+	bool present;
+	struct position position;
+	struct revision revision;
+	struct references deltas; /* serials and hashes only */
+};
+
+struct sync {
+	struct https_client *client;
+	const struct fetch_policy *policy;
+	struct batch_writer *batch;
+	struct bookmark known;
+	struct notification notification;
+};
+
+static struct bookmark read_bookmark(struct slice bytes)
+{
+	struct bookmark bookmark = {0};
+	struct reader in = reader_of(bytes);
+	const bool has_session = session_parse(unpack_bytes(&in), &bookmark.position);
+	bookmark.present = serial_parse(unpack_bytes(&in), &bookmark.position.serial) && has_session;
+	unpack_text(&in, bookmark.revision.etag, sizeof bookmark.revision.etag);
+	unpack_text(&in, bookmark.revision.last_modified, sizeof bookmark.revision.last_modified);
+	while (in.rest.size) {
+		struct reference delta = {0};
+		bookmark.present &= serial_parse(unpack_bytes(&in), &delta.serial);
+		unpack_into(&in, &delta.hash, sizeof delta.hash);
+		VECTOR_PUSH(&bookmark.deltas, delta);
+	}
+	if (bookmark.present && !in.failed)
+		return bookmark;
+	VECTOR_FREE(&bookmark.deltas);
+	return (struct bookmark){0};
+}
+
+static void write_bookmark(struct buffer *out, const struct notification *notification, const struct revision *revision)
+{
+	pack_text(out, notification->position.session);
+	pack_text(out, notification->position.serial.digits);
+	pack_text(out, revision->etag);
+	pack_text(out, revision->last_modified);
+	FOR_EACH (delta, &notification->deltas) {
+		pack_text(out, delta->serial.digits);
+		buffer_append(out, digest_slice(&delta->hash));
+	}
+}
+
+static bool feed_notification(void *parser, struct slice bytes, struct fault *fault)
+{
+	return xml_feed(parser, bytes, fault);
+}
+
+static bool fetch_notification(struct sync *sync, bool *unmodified, struct fault *fault)
+{
+	struct xml *parser = notification_parser(&sync->notification);
+	struct download download = {.uri = sync->notification.uri,
+	                            .largest = LIMIT_NOTIFICATION_BYTES,
+	                            .receive = feed_notification,
+	                            .receiver = parser,
+	                            .revision = &sync->known.revision};
+	const bool fetched = https_get(sync->client, &download, fault) &&
+	                     (download.unmodified || notification_finish(&sync->notification, parser, fault));
+	*unmodified = download.unmodified;
+	xml_free(parser);
+	return fetched;
+}
+
+static bool fetch_changes(struct sync *sync, const struct reference *file, struct fault *fault)
+{
+	const uint64_t allowed = policy_repository_bytes(sync->policy);
+	struct changes changes = {.uri = file->uri,
+	                          .delta = file != &sync->notification.snapshot,
+	                          .position = sync->notification.position,
+	                          .hash = file->hash,
+	                          .most_entries = sync->policy->repository_files,
+	                          .batch = sync->batch};
+	changes.position.serial = file->serial;
+	struct download download = {.uri = file->uri,
+	                            .largest = allowed - SMALLER(allowed, sync->batch->offset),
+	                            .receive = changes_feed,
+	                            .receiver = &changes};
+	changes_begin(&changes);
+	https_get(sync->client, &download, fault);
+	return changes_end(&changes, fault);
+}
+
+/* RFC 9697 section 3 */
+static bool history_is_unchanged(const struct sync *sync, struct fault *fault)
+{
+	FOR_EACH (known, &sync->known.deltas) {
+		const struct reference *listed = references_find(&sync->notification.deltas, &known->serial);
+		if (listed && !digest_equal(&listed->hash, &known->hash))
+			return fault_raise(fault, FAULT_RRDP_DELTA_CHANGED, "delta %s has a new hash", known->serial.digits);
+	}
+	return true;
+}
+
+/* How many of the newest deltas lead from the known serial to the announced one; 0 if they do not. */
+static size_t count_needed_deltas(const struct sync *sync)
+{
+	const struct references *deltas = &sync->notification.deltas;
+	size_t needed = 0;
+	while (needed < deltas->count && serial_compare(&deltas->items[needed].serial, &sync->known.position.serial) > 0)
+		needed++;
+	struct serial reached = sync->known.position.serial;
+	for (size_t i = needed; i-- > 0;) {
+		reached = serial_next(&reached);
+		if (serial_compare(&reached, &deltas->items[i].serial) != 0)
+			return 0;
+	}
+	return serial_compare(&reached, &sync->notification.position.serial) == 0 ? needed : 0;
+}
+
+static bool follow_deltas(struct sync *sync, struct fault *fault)
+{
+	const size_t needed = count_needed_deltas(sync);
+	for (size_t i = needed; i-- > 0;)
+		if (!fetch_changes(sync, &sync->notification.deltas.items[i], fault))
+			return false;
+	return needed > 0;
+}
+
+static enum update_kind catch_up(struct sync *sync, struct fault *fault)
+{
+	const struct position *known = &sync->known.position, *announced = &sync->notification.position;
+	if (sync->known.present && strcmp(known->session, announced->session) == 0) {
+		const int order = serial_compare(&announced->serial, &known->serial);
+		if (order < 0) {
+			fault_raise(fault, FAULT_RRDP_SERIAL, "the serial went back from %s to %s", known->serial.digits,
+			            announced->serial.digits);
+			return UPDATE_FAILED;
+		}
+		if (history_is_unchanged(sync, fault) && (order == 0 || follow_deltas(sync, fault)))
+			return order == 0 ? UPDATE_UNCHANGED : UPDATE_DELTA;
+		batch_discard(sync->batch);
+	}
+	struct fault snapshot_fault = {0};
+	if (fetch_changes(sync, &sync->notification.snapshot, &snapshot_fault))
+		return UPDATE_SNAPSHOT;
+	*fault = snapshot_fault;
+	return UPDATE_FAILED;
+}
+
+void rrdp_sync(struct https_client *client, const struct fetch_policy *policy, const char *uri, struct slice bookmark,
+               struct batch_writer *batch, struct update *update)
+{
+	struct sync sync = {client, policy, batch, read_bookmark(bookmark), {.uri = uri}};
+	bool unmodified = false;
+	if (!fetch_notification(&sync, &unmodified, &update->fault)) {
+		update->kind = UPDATE_FAILED;
+	} else if (unmodified) {
+		update->kind = UPDATE_UNCHANGED;
+		buffer_append(&update->content, bookmark);
+	} else {
+		update->kind = catch_up(&sync, &update->fault);
+		write_bookmark(&update->content, &sync.notification, &sync.known.revision);
+	}
+	notification_free(&sync.notification);
+	VECTOR_FREE(&sync.known.deltas);
+}
