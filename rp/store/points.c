@@ -1,0 +1,61 @@
+#include "rp/store/points.h"
+
+#include <zlib.h>
+
+#include "rp/store/sql.h"
+
+enum { PLACE_BYTES = 16 };
+
+/* It covers the place and the view too, so that a result cannot turn up under another point. */
+static int64_t checksum(const struct digest *place, const struct stored_point *point)
+{
+	const struct slice parts[] = {digest_slice(place), buffer_slice(&point->manifest_uri),
+	                              buffer_slice(&point->result)};
+	uLong sum = (uint32_t)((uint64_t)point->view.directory * 65537 + (uint64_t)point->view.generation);
+	for (size_t i = 0; i < COUNT_OF(parts); i++)
+		sum = crc32_z(sum, parts[i].data, parts[i].size);
+	return (int64_t)sum;
+}
+
+void store_load_point(struct store *store, const struct digest *place, struct stored_point *point)
+{
+	sqlite3_stmt *row = SQL_QUERY(store,
+	                              "SELECT id, directory, generation, checksum, manifest, data FROM point"
+	                              " JOIN result ON point = id WHERE place = ?",
+	                              BYTES(slice_at(place->bytes, PLACE_BYTES)));
+	point->id = 0;
+	point->view = (struct view){0};
+	point->manifest_uri.size = point->result.size = 0;
+	if (!sql_next(store, row))
+		return;
+	point->id = sqlite3_column_int64(row, 0);
+	point->view = (struct view){sqlite3_column_int64(row, 1), sqlite3_column_int64(row, 2)};
+	buffer_append(&point->manifest_uri, sql_bytes(row, 4));
+	buffer_append(&point->result, sql_bytes(row, 5));
+	if (checksum(place, point) != sqlite3_column_int64(row, 3))
+		point->result.size = 0;
+	sqlite3_reset(row);
+}
+
+int64_t store_save_point(struct store *store, const struct digest *place, const struct stored_point *point)
+{
+	const struct slice key = slice_at(place->bytes, PLACE_BYTES);
+	int64_t id = SQL_RUN(store, "SELECT id FROM point WHERE place = ?", BYTES(key));
+	if (id) {
+		SQL_RUN(store, "UPDATE point SET directory = ?, generation = ? WHERE id = ?", NUMBER(point->view.directory),
+		        NUMBER(point->view.generation), NUMBER(id));
+	} else {
+		SQL_RUN(store, "INSERT INTO point VALUES(NULL, ?, ?, ?, 0)", BYTES(key), NUMBER(point->view.directory),
+		        NUMBER(point->view.generation));
+		id = sqlite3_last_insert_rowid(store->database);
+	}
+	SQL_RUN(store, "REPLACE INTO result VALUES(?, ?, ?, ?)", NUMBER(id), NUMBER(checksum(place, point)),
+	        BYTES(buffer_slice(&point->manifest_uri)), BYTES(buffer_slice(&point->result)));
+	return id;
+}
+
+void stored_point_free(struct stored_point *point)
+{
+	buffer_free(&point->manifest_uri);
+	buffer_free(&point->result);
+}

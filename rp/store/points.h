@@ -1,0 +1,20 @@
+/* Each publication point's last good state, and the result of validating it. */
+#pragma once
+
+#include "rp/store/store.h"
+
+struct stored_point {
+	int64_t id; /* 0 if there is none */
+	struct view view;
+	struct buffer manifest_uri;
+	struct buffer result; /* empty if it failed its checksum */
+};
+
+struct point_ids {
+	VECTOR_OF(int64_t);
+};
+
+/* Reuses the buffers. */
+void store_load_point(struct store *store, const struct digest *place, struct stored_point *point);
+int64_t store_save_point(struct store *store, const struct digest *place, const struct stored_point *point);
+void stored_point_free(struct stored_point *point);

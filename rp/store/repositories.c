@@ -1,0 +1,52 @@
+#include "rp/store/repositories.h"
+
+#include "rp/store/sql.h"
+
+void store_load_repositories(struct store *store, struct repositories *repositories)
+{
+	sqlite3_stmt *row = SQL_QUERY(store,
+	                              "SELECT id, uri, bookmark, last_attempt, last_success, last_snapshot, last_used,"
+	                              " failures, files, bytes FROM repository",
+	                              NO_PARAMETERS);
+	while (sql_next(store, row)) {
+		struct repository repository = {.id = sqlite3_column_int64(row, 0),
+		                                .uri = slice_to_string(sql_bytes(row, 1)),
+		                                .last_attempt = sqlite3_column_int64(row, 3),
+		                                .last_success = sqlite3_column_int64(row, 4),
+		                                .last_snapshot = sqlite3_column_int64(row, 5),
+		                                .last_used = sqlite3_column_int64(row, 6),
+		                                .failures = (uint32_t)sqlite3_column_int64(row, 7),
+		                                .files = (uint64_t)sqlite3_column_int64(row, 8),
+		                                .bytes = (uint64_t)sqlite3_column_int64(row, 9)};
+		buffer_append(&repository.bookmark, sql_bytes(row, 2));
+		VECTOR_PUSH(repositories, repository);
+	}
+}
+
+void store_save_repository(struct store *store, struct repository *repository)
+{
+	if (!repository->id)
+		repository->id =
+		    SQL_RUN(store, "INSERT INTO repository(uri) VALUES(?) RETURNING id", BYTES(slice_of(repository->uri)));
+	SQL_RUN(store,
+	        "UPDATE repository SET bookmark = ?, last_attempt = ?, last_success = ?, last_snapshot = ?, last_used = ?,"
+	        " failures = ? WHERE id = ?",
+	        BYTES(buffer_slice(&repository->bookmark)), NUMBER(repository->last_attempt),
+	        NUMBER(repository->last_success), NUMBER(repository->last_snapshot), NUMBER(repository->last_used),
+	        NUMBER(repository->failures), NUMBER(repository->id));
+}
+
+void store_load_anchor(struct store *store, struct slice key, struct stored_anchor *anchor)
+{
+	sqlite3_stmt *row = SQL_QUERY(store, "SELECT last_attempt, certificate FROM anchor WHERE key = ?", BYTES(key));
+	while (sql_next(store, row)) {
+		anchor->last_attempt = sqlite3_column_int64(row, 0);
+		buffer_append(&anchor->certificate, sql_bytes(row, 1));
+	}
+}
+
+void store_save_anchor(struct store *store, struct slice key, const struct stored_anchor *anchor)
+{
+	SQL_RUN(store, "REPLACE INTO anchor VALUES(?, ?, ?)", BYTES(key), NUMBER(anchor->last_attempt),
+	        BYTES(buffer_slice(&anchor->certificate)));
+}

@@ -1,0 +1,28 @@
+/* What the store knows of each repository and trust anchor, apart from the files. */
+#pragma once
+
+#include "rp/store/store.h"
+
+struct repository {
+	int64_t id; /* 0 until it is saved */
+	char *uri;
+	struct buffer bookmark;
+	timestamp last_attempt, last_success, last_snapshot, last_used;
+	uint32_t failures;     /* in a row */
+	uint64_t files, bytes; /* kept by the store itself, old versions included */
+};
+
+struct repositories {
+	VECTOR_OF(struct repository);
+};
+
+void store_load_repositories(struct store *store, struct repositories *repositories);
+void store_save_repository(struct store *store, struct repository *repository);
+
+struct stored_anchor {
+	timestamp last_attempt;
+	struct buffer certificate;
+};
+
+void store_load_anchor(struct store *store, struct slice key, struct stored_anchor *anchor);
+void store_save_anchor(struct store *store, struct slice key, const struct stored_anchor *anchor);

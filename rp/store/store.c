@@ -1,0 +1,112 @@
+#include "rp/store/sql.h"
+
+/* A file is in a view if born <= generation < died; `died` is 0 while it is current. */
+static const char schema[] =
+    "BEGIN;"
+    "CREATE TABLE repository(id INTEGER PRIMARY KEY AUTOINCREMENT, uri BLOB UNIQUE, bookmark BLOB, last_attempt INT,"
+    " last_success INT, last_snapshot INT, last_used INT, failures INT, files INT DEFAULT 0, bytes INT DEFAULT 0);"
+    "CREATE TABLE directory(id INTEGER PRIMARY KEY, repository INT, uri BLOB, generation INT, UNIQUE(repository, uri));"
+    "CREATE TABLE file(directory INT, name BLOB, born INT, died INT, hash BLOB, object INT, size INT,"
+    " PRIMARY KEY(directory, name, born)) WITHOUT ROWID;"
+    "CREATE INDEX dead_file ON file(directory) WHERE died > 0;"
+    "CREATE TABLE object(id INTEGER PRIMARY KEY, data BLOB);"
+    "CREATE TABLE vacancy(size INT, object INT, PRIMARY KEY(size, object)) WITHOUT ROWID;"
+    "CREATE TABLE point(id INTEGER PRIMARY KEY, place BLOB UNIQUE, directory INT, generation INT, unseen_since INT);"
+    "CREATE INDEX point_view ON point(directory, generation);"
+    "CREATE TABLE result(point INTEGER PRIMARY KEY, checksum INT, manifest BLOB, data BLOB);"
+    "CREATE TABLE anchor(key BLOB PRIMARY KEY, last_attempt INT, certificate BLOB);"
+    "PRAGMA user_version = 1;"
+    "COMMIT;";
+
+/* The page size and auto_vacuum take effect only in an empty file. */
+static void prepare_for_writing(struct store *store)
+{
+	if (SQL_RUN(store, "PRAGMA user_version", NO_PARAMETERS) == 0) {
+		sql_script(store, "PRAGMA page_size = 16384; PRAGMA auto_vacuum = INCREMENTAL; PRAGMA journal_mode = WAL");
+		sql_script(store, schema);
+	}
+	/* Debian's SQLite overwrites deleted content unless told not to. */
+	sql_script(store, "PRAGMA synchronous = NORMAL; PRAGMA secure_delete = OFF; PRAGMA cache_size = -12000;"
+	                  "PRAGMA journal_size_limit = 0; PRAGMA wal_autocheckpoint = 4000");
+}
+
+struct store *store_open(const char *directory, enum store_access access)
+{
+	struct store *store = xcalloc(1, sizeof *store);
+	*store = (struct store){.path = xformat("%s/objects.db", directory), .access = access};
+	const int flags = access == STORE_WRITE ? SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE : SQLITE_OPEN_READONLY;
+	if (access == STORE_WRITE) {
+		/* The statistics cost a global lock on each allocation. This fails harmlessly if SQLite is already in use. */
+		sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
+	}
+	const int result = sqlite3_open_v2(store->path, &store->database, flags | SQLITE_OPEN_NOMUTEX, NULL);
+	sql_check(store, result);
+	sqlite3_busy_timeout(store->database, 60000);
+	sql_script(store, "PRAGMA temp_store = MEMORY; PRAGMA cell_size_check = ON");
+	if (access == STORE_WRITE)
+		prepare_for_writing(store);
+	return store;
+}
+
+void store_close(struct store *store)
+{
+	FOR_EACH (statement, &store->statements)
+		sqlite3_finalize(statement->prepared);
+	VECTOR_FREE(&store->statements);
+	sqlite3_close(store->database);
+	free(store->path);
+	free(store);
+}
+
+void store_begin(struct store *store)
+{
+	if (store->transaction_depth++ == 0)
+		SQL_RUN(store, "BEGIN", NO_PARAMETERS);
+}
+
+void store_commit(struct store *store)
+{
+	if (--store->transaction_depth == 0)
+		SQL_RUN(store, "COMMIT", NO_PARAMETERS);
+}
+
+struct view store_current_view(struct store *store, int64_t repository, struct slice directory_uri)
+{
+	sqlite3_stmt *row = SQL_QUERY(store, "SELECT id, generation FROM directory WHERE repository = ? AND uri = ?",
+	                              NUMBER(repository), BYTES(directory_uri));
+	if (!sql_next(store, row))
+		return (struct view){0};
+	const struct view view = {sqlite3_column_int64(row, 0), sqlite3_column_int64(row, 1)};
+	sqlite3_reset(row);
+	return view;
+}
+
+bool store_find_file(struct store *store, struct view view, struct slice name, struct stored_file *file)
+{
+	sqlite3_stmt *row = SQL_QUERY(store,
+	                              "SELECT hash, object FROM file WHERE directory = ?1 AND name = ?2 AND born <= ?3"
+	                              " AND (died = 0 OR died > ?3)",
+	                              NUMBER(view.directory), BYTES(name), NUMBER(view.generation));
+	if (!sql_next(store, row))
+		return false;
+	const struct slice hash = sql_bytes(row, 0);
+	if (hash.size != DIGEST_BYTES)
+		store_damaged(store, "a file has no hash");
+	memcpy(file->hash.bytes, hash.data, DIGEST_BYTES);
+	file->object = sqlite3_column_int64(row, 1);
+	sqlite3_reset(row);
+	return true;
+}
+
+void store_read_file(struct store *store, const struct stored_file *file, struct buffer *content)
+{
+	sqlite3_stmt *row = SQL_QUERY(store, "SELECT data FROM object WHERE id = ?", NUMBER(file->object));
+	if (!sql_next(store, row))
+		store_damaged(store, "an object is missing");
+	content->size = 0;
+	buffer_append(content, sql_bytes(row, 0));
+	sqlite3_reset(row);
+	const struct digest hash = digest_of(buffer_slice(content));
+	if (!digest_equal(&hash, &file->hash))
+		store_damaged(store, "an object does not match its hash");
+}

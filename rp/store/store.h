@@ -1,0 +1,44 @@
+/*
+ * The cache's database. Each repository has its own directories, and a directory keeps old versions of its files for
+ * as long as some publication point's last good state needs them: that state is a view, a directory at a generation.
+ *
+ * A connection belongs to one thread, and only one may write. Any failure of the database ends the process, since no
+ * result could be trusted after it.
+ */
+#pragma once
+
+#include "rp/base/buffer.h"
+#include "rp/base/crypto.h"
+#include "rp/base/timestamp.h"
+
+/* The exit status of a validator that found the database damaged. */
+enum { STORE_DAMAGED_STATUS = 70 };
+
+enum store_access {
+	STORE_WRITE,
+	STORE_READ,  /* beside the writer, in its process */
+	STORE_QUERY, /* from another process: damage is an ordinary failure */
+};
+
+struct store;
+
+struct view {
+	int64_t directory; /* 0 for none */
+	int64_t generation;
+};
+
+struct stored_file {
+	struct digest hash;
+	int64_t object; /* 0 if the file was too large to keep */
+};
+
+struct store *store_open(const char *directory, enum store_access access);
+void store_close(struct store *store);
+/* These nest. Reading is quicker inside a transaction, too. */
+void store_begin(struct store *store);
+void store_commit(struct store *store);
+
+struct view store_current_view(struct store *store, int64_t repository, struct slice directory_uri);
+bool store_find_file(struct store *store, struct view view, struct slice name, struct stored_file *file);
+/* Checks the hash again, so that a damaged cache never passes for a bad object. */
+void store_read_file(struct store *store, const struct stored_file *file, struct buffer *content);

@@ -1,0 +1,93 @@
+#include "rp/table/payload.h"
+
+int vrp_compare(const void *first, const void *second)
+{
+	const struct vrp *a = first, *b = second;
+	const int order = memcmp(&a->prefix, &b->prefix, offsetof(struct prefix, length));
+	if (order)
+		return order;
+	if (a->prefix.length != b->prefix.length)
+		return COMPARE(b->prefix.length, a->prefix.length);
+	return a->max_length == b->max_length ? COMPARE(a->asn, b->asn) : COMPARE(b->max_length, a->max_length);
+}
+
+int router_key_compare(const void *first, const void *second)
+{
+	const struct router_key *a = first, *b = second;
+	if (a->asn != b->asn)
+		return COMPARE(a->asn, b->asn);
+	const int order = memcmp(a->ski, b->ski, sizeof a->ski);
+	return order ? order : memcmp(a->key, b->key, sizeof a->key);
+}
+
+int aspa_compare(const void *first, const void *second)
+{
+	return COMPARE(((const struct aspa *)first)->customer, ((const struct aspa *)second)->customer);
+}
+
+int asn_compare(const void *first, const void *second)
+{
+	return COMPARE(*(const uint32_t *)first, *(const uint32_t *)second);
+}
+
+void asns_normalize(struct asns *asns)
+{
+	VECTOR_SORT(asns, asn_compare);
+	size_t kept = 0;
+	FOR_EACH (asn, asns)
+		if (kept == 0 || asns->items[kept - 1] != *asn)
+			asns->items[kept++] = *asn;
+	asns->count = kept;
+}
+
+bool asns_contain(const struct asns *sorted, uint32_t asn)
+{
+	return VECTOR_SEARCH(sorted, &asn, asn_compare);
+}
+
+bool asns_equal(const struct asns *a, const struct asns *b)
+{
+	return slice_equal(slice_at(a->items, a->count * sizeof *a->items),
+	                   slice_at(b->items, b->count * sizeof *b->items));
+}
+
+struct asns asns_copy(const struct asns *asns)
+{
+	return (struct asns){xmemdup(asns->items, asns->count * sizeof *asns->items), asns->count, asns->count};
+}
+
+void asns_append(struct buffer *out, const struct asns *asns, const char *mark)
+{
+	FOR_EACH (asn, asns) {
+		buffer_text(out, asn == asns->items ? "" : ", ");
+		buffer_text(out, mark);
+		buffer_decimal(out, *asn);
+	}
+}
+
+struct aspa_source aspa_source_copy(const struct aspa_source *source)
+{
+	struct aspa_source copy = *source;
+	copy.providers = asns_copy(&source->providers);
+	copy.uri = xstrdup(source->uri);
+	return copy;
+}
+
+void aspa_source_free(struct aspa_source *source)
+{
+	VECTOR_FREE(&source->providers);
+	free(source->uri);
+}
+
+const struct aspa *aspas_find(const struct aspas *aspas, uint32_t customer)
+{
+	const struct aspa key = {.customer = customer};
+	return VECTOR_SEARCH(aspas, &key, aspa_compare);
+}
+
+void aspas_free(struct aspas *aspas)
+{
+	FOR_EACH (aspa, aspas)
+		VECTOR_FREE(&aspa->providers);
+	VECTOR_FREE(aspas);
+}

@@ -1,0 +1,99 @@
+/* What routers get: ROA payloads, router keys and ASPAs. */
+#pragma once
+
+#include "rp/base/crypto.h"
+#include "rp/base/prefix.h"
+#include "rp/base/timestamp.h"
+
+enum payload_type { PAYLOAD_ROA, PAYLOAD_ASPA, PAYLOAD_KEY, PAYLOAD_TYPES };
+
+typedef unsigned payload_set;
+#define PAYLOAD_BIT(type) (1U << (type))
+#define ALL_PAYLOADS (PAYLOAD_BIT(PAYLOAD_TYPES) - 1)
+
+/* `anchor` is an index into the report's trust anchors, or this for the operator's own assertions. */
+enum { ANCHOR_LOCAL = UINT8_MAX };
+enum { ROUTER_KEY_BYTES = 91 };
+
+/* The last second in which a payload is valid. 32 bits last until 2106. */
+typedef uint32_t expiry;
+#define NEVER UINT32_MAX
+
+static inline expiry expiry_at(timestamp time)
+{
+	return (expiry)LARGER(0, SMALLER(time, NEVER - 1));
+}
+
+/* Neither of these has padding, and saved tables hold them as they are. */
+struct vrp {
+	struct prefix prefix;
+	uint8_t max_length;
+	uint8_t anchor;
+	uint32_t asn;
+	expiry expires;
+};
+
+struct router_key {
+	uint32_t asn;
+	uint8_t ski[KEY_ID_BYTES];
+	uint8_t key[ROUTER_KEY_BYTES]; /* a SubjectPublicKeyInfo */
+	uint8_t anchor;
+	expiry expires;
+};
+
+_Static_assert(sizeof(struct vrp) == 28 && sizeof(struct router_key) == 120, "the saved layout has changed");
+
+struct asns {
+	VECTOR_OF(uint32_t);
+};
+
+/* One signed object or local assertion. */
+struct aspa_source {
+	uint32_t customer;
+	expiry expires;
+	uint8_t anchor;
+	struct asns providers;
+	char *uri;
+};
+
+/* A customer's merged entry. The providers ascend, and 0 stands only alone. */
+struct aspa {
+	uint32_t customer;
+	expiry expires;
+	struct asns providers;
+};
+
+struct vrps {
+	VECTOR_OF(struct vrp);
+};
+
+struct router_keys {
+	VECTOR_OF(struct router_key);
+};
+
+struct aspa_sources {
+	VECTOR_OF(struct aspa_source);
+};
+
+struct aspas {
+	VECTOR_OF(struct aspa);
+};
+
+/* These look only at what routers see. VRPs come in rpki-client's order: by address, longer prefixes first. */
+int vrp_compare(const void *first, const void *second);
+int router_key_compare(const void *first, const void *second);
+int aspa_compare(const void *first, const void *second);
+int asn_compare(const void *first, const void *second);
+
+/* Sorts and drops repeats. */
+void asns_normalize(struct asns *asns);
+bool asns_contain(const struct asns *sorted, uint32_t asn);
+bool asns_equal(const struct asns *a, const struct asns *b);
+struct asns asns_copy(const struct asns *asns);
+/* "AS64497, AS64498", or without `mark` "64497, 64498". */
+void asns_append(struct buffer *out, const struct asns *asns, const char *mark);
+
+struct aspa_source aspa_source_copy(const struct aspa_source *source);
+void aspa_source_free(struct aspa_source *source);
+const struct aspa *aspas_find(const struct aspas *aspas, uint32_t customer);
+void aspas_free(struct aspas *aspas);

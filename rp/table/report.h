@@ -1,0 +1,83 @@
+/* How a run went: what each trust anchor and repository gave, and what was wrong. */
+#pragma once
+
+#include "asn1/object.h"
+#include "rp/table/payload.h"
+#include "rrdp/update.h"
+
+/* Saved tables hold these by position: add new ones at the end. */
+enum tally {
+	TALLY_POINTS, /* publication points in use */
+	TALLY_LAST_GOOD_POINTS,
+	TALLY_FAILED_POINTS,
+	TALLY_PAYLOAD_OBJECTS, /* valid, or not looked at because of --only */
+	TALLY_VALID,           /* by object type */
+	TALLY_REJECTED = TALLY_VALID + OBJECT_TYPES,
+	TALLY_PAYLOADS = TALLY_REJECTED + OBJECT_TYPES, /* by payload type, before local changes */
+	TALLY_LOST = TALLY_PAYLOADS + PAYLOAD_TYPES,    /* unexpired payloads of the run before that this one lacks */
+	TALLY_BEFORE,                                   /* unexpired payloads of the run before */
+	TALLY_HELD_BACK,                                /* 1 if the old payloads stand in for this run's */
+	TALLIES
+};
+
+struct anchor_report {
+	char *name;
+	uint64_t tally[TALLIES];
+	struct fault fault;       /* why it gave nothing, if so */
+	struct fault fetch_fault; /* why its own repository could not be fetched, if so */
+};
+
+struct repository_report {
+	char *uri;
+	bool asked; /* in this run */
+	enum update_kind outcome;
+	struct fault fault;
+	timestamp last_success;
+	uint64_t milliseconds, files, bytes, failures;
+};
+
+struct finding {
+	enum fault_code code;
+	char *subject; /* a URI, or an AS number */
+	char *text;
+};
+
+/* A CA whose publication point is unusable. */
+struct failed_ca {
+	uint8_t anchor;
+	uint8_t ski[KEY_ID_BYTES];
+	char *certificate_uri, *manifest_uri;
+};
+
+struct report {
+	struct {
+		VECTOR_OF(struct anchor_report);
+	} anchors;
+	struct {
+		VECTOR_OF(struct repository_report);
+	} repositories;
+	struct {
+		VECTOR_OF(struct finding);
+	} findings; /* at most LIMIT_FINDINGS_PER_CODE of each */
+	struct {
+		VECTOR_OF(struct failed_ca);
+	} failed_cas;
+	uint64_t fault_counts[FAULT_COUNT];
+};
+
+void report_add_anchor(struct report *report, const char *name);
+/* The subject is `directory` and `name` together. Without a text, the code's meaning stands in. */
+void report_finding(struct report *report, enum fault_code code, struct slice directory, struct slice name,
+                    const char *text);
+/* Moves `part`, which has the same trust anchors, into `report`. */
+void report_absorb(struct report *report, struct report *part);
+void report_sort(struct report *report);
+
+uint64_t report_total(const struct report *report, unsigned tally);
+const char *report_anchor_name(const struct report *report, uint8_t anchor);
+/* "snapshot", "failed" and so on. */
+const char *repository_outcome_name(const struct repository_report *repository);
+
+void report_pack(struct buffer *out, const struct report *report);
+void report_unpack(struct reader *in, struct report *report);
+void report_free(struct report *report);

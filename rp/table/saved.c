@@ -1,0 +1,181 @@
+#include "rp/table/saved.h"
+
+#include <fcntl.h>
+#include <unistd.h>
+#include <zlib.h>
+
+#include "rp/base/files.h"
+#include "rp/base/limits.h"
+
+/* Read as a number, so it also tells a table from a machine of the other byte order. */
+#define MAGIC 0x3174736170737500
+
+enum { VRPS, HIDDEN_VRPS, KEYS, HIDDEN_KEYS, REST, SECTIONS };
+
+struct header {
+	uint64_t magic, sizes[SECTIONS];
+	uint32_t checksums[SECTIONS], own_checksum;
+};
+
+static uint32_t checksum(struct slice bytes)
+{
+	return (uint32_t)crc32_z(0, bytes.data, bytes.size);
+}
+
+void asns_pack(struct buffer *out, const struct asns *asns)
+{
+	pack_number(out, asns->count);
+	FOR_EACH (asn, asns)
+		pack_number(out, *asn);
+}
+
+struct asns asns_unpack(struct reader *in)
+{
+	struct asns asns = {0};
+	for (size_t count = unpack_count(in); count; count--)
+		VECTOR_PUSH(&asns, unpack_uint32(in));
+	return asns;
+}
+
+static void pack_rest(struct buffer *out, const struct table *table)
+{
+	pack_signed(out, table->time);
+	pack_signed(out, table->built);
+	pack_number(out, table->types);
+	pack_number(out, table->aspas.count);
+	FOR_EACH (aspa, &table->aspas) {
+		pack_number(out, aspa->customer);
+		pack_number(out, aspa->expires);
+		asns_pack(out, &aspa->providers);
+	}
+	pack_number(out, table->sources.count);
+	FOR_EACH (source, &table->sources) {
+		pack_number(out, source->customer);
+		pack_number(out, source->expires);
+		pack_number(out, source->anchor);
+		asns_pack(out, &source->providers);
+		pack_text(out, source->uri);
+	}
+	pack_number(out, table->rules.max_providers);
+	asns_pack(out, &table->rules.filtered);
+	pack_number(out, table->rules.confederations.count);
+	FOR_EACH (confederation, &table->rules.confederations) {
+		pack_number(out, confederation->global);
+		asns_pack(out, &confederation->members);
+	}
+	report_pack(out, &table->report);
+}
+
+static bool unpack_rest(struct reader in, struct table *table)
+{
+	table->time = unpack_signed(&in);
+	table->built = unpack_signed(&in);
+	table->types = (payload_set)unpack_at_most(&in, ALL_PAYLOADS);
+	for (size_t count = unpack_count(&in); count && !in.failed; count--) {
+		struct aspa aspa = {.customer = unpack_uint32(&in)};
+		aspa.expires = unpack_uint32(&in);
+		aspa.providers = asns_unpack(&in);
+		VECTOR_PUSH(&table->aspas, aspa);
+	}
+	for (size_t count = unpack_count(&in); count && !in.failed; count--) {
+		struct aspa_source source = {.customer = unpack_uint32(&in)};
+		source.expires = unpack_uint32(&in);
+		source.anchor = (uint8_t)unpack_at_most(&in, UINT8_MAX);
+		source.providers = asns_unpack(&in);
+		source.uri = slice_to_string(unpack_bytes(&in));
+		VECTOR_PUSH(&table->sources, source);
+	}
+	table->rules.max_providers = (uint32_t)unpack_at_most(&in, LIMIT_PROVIDERS);
+	table->rules.filtered = asns_unpack(&in);
+	for (size_t count = unpack_count(&in); count && !in.failed; count--) {
+		struct confederation confederation = {.global = unpack_uint32(&in)};
+		confederation.members = asns_unpack(&in);
+		VECTOR_PUSH(&table->rules.confederations, confederation);
+	}
+	report_unpack(&in, &table->report);
+	return reader_finished(&in);
+}
+
+#define BYTES_OF(vector) slice_at((vector)->items, (vector)->count * sizeof *(vector)->items)
+
+bool table_write(int descriptor, const struct table *table)
+{
+	struct buffer rest = {0};
+	pack_rest(&rest, table);
+	const struct slice sections[SECTIONS] = {BYTES_OF(&table->vrps), BYTES_OF(&table->hidden_vrps),
+	                                         BYTES_OF(&table->keys), BYTES_OF(&table->hidden_keys),
+	                                         buffer_slice(&rest)};
+	struct header header = {.magic = MAGIC};
+	for (size_t i = 0; i < SECTIONS; i++) {
+		header.sizes[i] = sections[i].size;
+		header.checksums[i] = checksum(sections[i]);
+	}
+	header.own_checksum = checksum(slice_at(&header, offsetof(struct header, own_checksum)));
+	bool written = descriptor_write_all(descriptor, slice_at(&header, sizeof header));
+	for (size_t i = 0; i < SECTIONS; i++)
+		written = written && descriptor_write_all(descriptor, sections[i]);
+	buffer_free(&rest);
+	return written;
+}
+
+struct section_reader {
+	int descriptor;
+	struct header header;
+	bool sound;
+};
+
+static void *read_section(struct section_reader *in, size_t section, size_t item_size, size_t *count)
+{
+	const uint64_t size = in->header.sizes[section];
+	in->sound &= size % item_size == 0 && size <= SIZE_MAX / 2;
+	if (!in->sound)
+		return NULL;
+	void *items = xreallocarray(NULL, (size_t)size, 1);
+	in->sound = descriptor_read_exactly(in->descriptor, items, (size_t)size) &&
+	            checksum(slice_at(items, (size_t)size)) == in->header.checksums[section];
+	*count = in->sound ? (size_t)size / item_size : 0;
+	return items;
+}
+
+#define READ_VECTOR(in, section, vector)                                                                               \
+	((vector)->items = read_section(in, section, sizeof *(vector)->items, &(vector)->count),                           \
+	 (vector)->capacity = (vector)->count)
+
+/* The writer may be a process that a stranger's bytes have subverted, and lengths index arrays further on. */
+static bool are_well_formed(const struct vrps *vrps)
+{
+	FOR_EACH (vrp, vrps)
+		if (vrp->prefix.family >= FAMILY_COUNT || vrp->prefix.length > vrp->max_length ||
+		    vrp->max_length > family_bits(vrp->prefix.family))
+			return false;
+	return true;
+}
+
+bool table_read(int descriptor, struct table *table)
+{
+	*table = (struct table){0};
+	struct section_reader in = {.descriptor = descriptor};
+	in.sound = descriptor_read_exactly(descriptor, &in.header, sizeof in.header) && in.header.magic == MAGIC &&
+	           in.header.own_checksum == checksum(slice_at(&in.header, offsetof(struct header, own_checksum)));
+	READ_VECTOR(&in, VRPS, &table->vrps);
+	READ_VECTOR(&in, HIDDEN_VRPS, &table->hidden_vrps);
+	READ_VECTOR(&in, KEYS, &table->keys);
+	READ_VECTOR(&in, HIDDEN_KEYS, &table->hidden_keys);
+	struct buffer rest = {0};
+	rest.data = read_section(&in, REST, 1, &rest.size);
+	const bool sound = in.sound && unpack_rest(reader_of(buffer_slice(&rest)), table) &&
+	                   are_well_formed(&table->vrps) && are_well_formed(&table->hidden_vrps);
+	buffer_free(&rest);
+	if (!sound)
+		table_free(table);
+	return sound;
+}
+
+bool table_load(const char *path, struct table *table)
+{
+	const int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+	const bool loaded = table_read(descriptor, table);
+	if (descriptor >= 0)
+		close(descriptor);
+	return loaded;
+}

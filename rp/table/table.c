@@ -1,0 +1,128 @@
+#include "rp/table/table.h"
+
+#define MOVE_ITEMS(to, from)                                                                                           \
+	do {                                                                                                               \
+		VECTOR_RESERVE(to, (from)->count);                                                                             \
+		FOR_EACH (item, from)                                                                                          \
+			(to)->items[(to)->count++] = *item;                                                                        \
+		VECTOR_FREE(from);                                                                                             \
+	} while (0)
+
+void table_absorb(struct table *table, struct table *part)
+{
+	MOVE_ITEMS(&table->vrps, &part->vrps);
+	MOVE_ITEMS(&table->keys, &part->keys);
+	MOVE_ITEMS(&table->sources, &part->sources);
+	report_absorb(&table->report, &part->report);
+}
+
+/* Among equal payloads, the one that lasts longest comes first. */
+#define BY_PAYLOAD_THEN_EXPIRY(name, type, compare)                                                                    \
+	static int name(const void *first, const void *second)                                                             \
+	{                                                                                                                  \
+		const type *a = first, *b = second;                                                                            \
+		const int order = compare(a, b);                                                                               \
+		if (order)                                                                                                     \
+			return order;                                                                                              \
+		return a->expires == b->expires ? COMPARE(a->anchor, b->anchor) : COMPARE(b->expires, a->expires);             \
+	}
+
+BY_PAYLOAD_THEN_EXPIRY(order_vrps, struct vrp, vrp_compare)
+BY_PAYLOAD_THEN_EXPIRY(order_keys, struct router_key, router_key_compare)
+
+static int order_sources(const void *first, const void *second)
+{
+	const struct aspa_source *a = first, *b = second;
+	int order = COMPARE(a->customer, b->customer);
+	if (order == 0)
+		order = COMPARE(a->anchor, b->anchor);
+	return order ? order : strcmp(a->uri, b->uri);
+}
+
+/* A run of equal payloads has at most one survivor for each trust anchor, so looking back over it is cheap. */
+#define DROP_REPEATS(vector, compare)                                                                                  \
+	do {                                                                                                               \
+		size_t kept = 0;                                                                                               \
+		FOR_EACH (item, vector) {                                                                                      \
+			bool repeat = false;                                                                                       \
+			for (size_t i = kept; !repeat && i > 0 && compare(&(vector)->items[i - 1], item) == 0; i--)                \
+				repeat = (vector)->items[i - 1].anchor == item->anchor;                                                \
+			if (!repeat)                                                                                               \
+				(vector)->items[kept++] = *item;                                                                       \
+		}                                                                                                              \
+		(vector)->count = kept;                                                                                        \
+	} while (0)
+
+void table_sort(struct table *table)
+{
+	VECTOR_SORT(&table->vrps, order_vrps);
+	VECTOR_SORT(&table->keys, order_keys);
+	VECTOR_SORT(&table->sources, order_sources);
+	DROP_REPEATS(&table->vrps, vrp_compare);
+	DROP_REPEATS(&table->keys, router_key_compare);
+}
+
+#define HIDE_COPIES(vector, hidden, compare)                                                                           \
+	do {                                                                                                               \
+		size_t kept = 0;                                                                                               \
+		FOR_EACH (item, vector) {                                                                                      \
+			if (kept && compare(&(vector)->items[kept - 1], item) == 0)                                                \
+				VECTOR_PUSH(hidden, *item);                                                                            \
+			else                                                                                                       \
+				(vector)->items[kept++] = *item;                                                                       \
+		}                                                                                                              \
+		(vector)->count = kept;                                                                                        \
+	} while (0)
+
+void table_settle(struct table *table)
+{
+	HIDE_COPIES(&table->vrps, &table->hidden_vrps, vrp_compare);
+	HIDE_COPIES(&table->keys, &table->hidden_keys, router_key_compare);
+	table->aspas = aspas_merge(&table->sources, &table->rules, &table->report);
+	report_sort(&table->report);
+}
+
+struct digest table_fingerprint(const struct table *table)
+{
+	struct hasher hasher = {0};
+	struct buffer bytes = {0};
+	pack_number(&bytes, table->vrps.count);
+	FOR_EACH (vrp, &table->vrps) {
+		buffer_append(&bytes, slice_at(vrp, offsetof(struct vrp, anchor)));
+		pack_number(&bytes, vrp->asn);
+		if (bytes.size > 32768) {
+			hasher_add(&hasher, buffer_slice(&bytes));
+			bytes.size = 0;
+		}
+	}
+	pack_number(&bytes, table->keys.count);
+	FOR_EACH (key, &table->keys) {
+		pack_number(&bytes, key->asn);
+		buffer_append(&bytes, SLICE_OF_ARRAY(key->ski));
+		buffer_append(&bytes, SLICE_OF_ARRAY(key->key));
+	}
+	FOR_EACH (aspa, &table->aspas) {
+		pack_number(&bytes, aspa->customer);
+		pack_number(&bytes, aspa->providers.count);
+		FOR_EACH (provider, &aspa->providers)
+			pack_number(&bytes, *provider);
+	}
+	hasher_add(&hasher, buffer_slice(&bytes));
+	buffer_free(&bytes);
+	return hasher_finish(&hasher);
+}
+
+void table_free(struct table *table)
+{
+	VECTOR_FREE(&table->vrps);
+	VECTOR_FREE(&table->hidden_vrps);
+	VECTOR_FREE(&table->keys);
+	VECTOR_FREE(&table->hidden_keys);
+	FOR_EACH (source, &table->sources)
+		aspa_source_free(source);
+	VECTOR_FREE(&table->sources);
+	aspas_free(&table->aspas);
+	merge_rules_free(&table->rules);
+	report_free(&table->report);
+	*table = (struct table){0};
+}

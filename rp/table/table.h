@@ -1,0 +1,30 @@
+/* The result of a run. Once settled it is sorted, free of repeats and never changed. */
+#pragma once
+
+#include "rp/table/merge.h"
+
+struct table {
+	timestamp time;    /* as of which it was validated */
+	timestamp built;   /* by the real clock */
+	payload_set types; /* which were asked for */
+	struct vrps vrps;
+	struct router_keys keys;
+	struct aspas aspas;
+	/* Valid, but not handed out: a second trust anchor's copies, and what local filters removed. */
+	struct vrps hidden_vrps;
+	struct router_keys hidden_keys;
+	struct aspa_sources sources;
+	struct merge_rules rules;
+	struct report report;
+};
+
+/* Moves one worker's share into the whole. */
+void table_absorb(struct table *table, struct table *part);
+/* Sorts, and leaves each trust anchor one copy of each payload, the one that lasts longest. */
+void table_sort(struct table *table);
+/* After sorting: hides the copies under further trust anchors, and merges the ASPAs by the table's rules. */
+void table_settle(struct table *table);
+
+/* A digest of what routers see, so without expiry times and trust anchors. */
+struct digest table_fingerprint(const struct table *table);
+void table_free(struct table *table);

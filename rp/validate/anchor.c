@@ -1,0 +1,144 @@
+#include "rp/validate/anchor.h"
+
+#include "rp/base/log.h"
+#include "rp/base/uri.h"
+#include "rp/validate/schedule.h"
+
+static const struct tal *tal_of(const struct anchor_search *search)
+{
+	return &search->walk->settings->anchors->items[search->index].tal;
+}
+
+static struct authority *make_root(const struct tal *tal, uint8_t index, const struct certificate *certificate)
+{
+	struct buffer facts = {0}, uris = {0};
+	ca_facts_pack(&facts, certificate);
+	FOR_EACH (uri, &tal->uris)
+		if (uri_scheme(slice_of(*uri)) == SCHEME_RSYNC)
+			buffer_format(&uris, "%s\n", *uri);
+	struct authority *root =
+	    authority_for_anchor(index, buffer_slice(&facts), buffer_slice(&uris), certificate->not_after);
+	buffer_free(&facts);
+	buffer_free(&uris);
+	return root;
+}
+
+struct authority *anchor_authority(const struct validation_settings *settings, uint8_t index, struct slice certificate,
+                                   struct period *validity, struct fault *fault)
+{
+	const struct tal *tal = &settings->anchors->items[index].tal;
+	struct arena arena = {0};
+	struct decoding decoding = decoding_of(certificate, &arena);
+	struct object object;
+	if (object_decode(OBJECT_CERTIFICATE, &decoding, &object)) {
+		if (!slice_equal(object.certificate.key.info, buffer_slice(&tal->key)))
+			fault_raise(&decoding.fault, FAULT_ANCHOR_KEY, "the certificate does not have the TAL's key");
+		if (object.certificate.role != CERTIFICATE_ANCHOR)
+			fault_raise(&decoding.fault, FAULT_ANCHOR_KEY, "the certificate is not a self-signed CA's");
+	}
+	*validity = (struct period){object.certificate.not_before, object.certificate.not_after};
+	*fault = decoding.fault;
+	const bool valid = !fault->code && object_verify_own_signature(&object, fault) &&
+	                   period_covers(*validity, settings->time, fault) &&
+	                   (!settings->strict || remarks_pass_strictly(decoding.tolerated, fault));
+	struct authority *root = valid ? make_root(tal, index, &object.certificate) : NULL;
+	arena_free(&arena);
+	return root;
+}
+
+static void note(struct anchor_search *search, const struct fault *fault)
+{
+	report_finding(search->report, fault->code, slice_of(search->uri), SLICE(""), fault->text);
+	fault_raise(&search->first_fault, fault->code, "%s: %s", search->uri, fault->text);
+}
+
+static void conclude(struct anchor_search *search)
+{
+	struct anchor_report *report = &search->report->anchors.items[search->index];
+	struct period validity;
+	struct fault fault = {0};
+	struct authority *root = anchor_authority(search->walk->settings, search->index,
+	                                          buffer_slice(&search->stored.certificate), &validity, &fault);
+	if (search->tried)
+		store_save_anchor(search->store, buffer_slice(&tal_of(search)->key), &search->stored);
+	if (root) {
+		report->tally[TALLY_VALID + OBJECT_CERTIFICATE]++;
+		walk_add(search->walk, root);
+	} else {
+		if (search->first_fault.code)
+			report->fault = search->first_fault;
+		else if (search->stored.certificate.size)
+			fault_raise(&report->fault, fault.code, "the cached certificate: %s", fault.text);
+		else
+			fault_raise(&report->fault, FAULT_ANCHOR_MISSING, "its certificate is not in the cache");
+		report_finding(search->report, FAULT_ANCHOR_MISSING, slice_of(tal_of(search)->uris.items[0]), SLICE(""), NULL);
+	}
+	buffer_free(&search->stored.certificate);
+	search->uri = NULL;
+}
+
+/* The https URIs come first, whatever their place in the TAL: only they authenticate the server. */
+static void try_next_uri(struct anchor_search *search)
+{
+	const struct strings *uris = &tal_of(search)->uris;
+	while (search->tried < 2 * uris->count) {
+		const enum scheme scheme = search->tried < uris->count ? SCHEME_HTTPS : SCHEME_RSYNC;
+		search->uri = uris->items[search->tried++ % uris->count];
+		if (uri_scheme(slice_of(search->uri)) == scheme) {
+			sources_request_file(search->walk->sources, search->index, search->uri);
+			return;
+		}
+	}
+	conclude(search);
+}
+
+void anchor_begin(struct anchor_search *search)
+{
+	const enum fetch_mode mode = search->walk->settings->fetch_mode;
+	const timestamp now = timestamp_now();
+	store_load_anchor(search->store, buffer_slice(&tal_of(search)->key), &search->stored);
+	if (mode == FETCH_NOTHING || (mode == FETCH_DUE && !schedule_is_due(search->stored.last_attempt, 0, now))) {
+		conclude(search);
+		return;
+	}
+	search->stored.last_attempt = now;
+	try_next_uri(search);
+}
+
+static bool is_valid(const struct anchor_search *search, const struct buffer *certificate, struct period *validity,
+                     struct fault *fault)
+{
+	struct authority *root =
+	    anchor_authority(search->walk->settings, search->index, buffer_slice(certificate), validity, fault);
+	authority_release(root);
+	return !fault->code;
+}
+
+/* draft-ietf-sidrops-rpki-ta-tiebreaker section 2 */
+static bool cached_wins(const struct anchor_search *search, struct period fetched)
+{
+	struct period cached;
+	return is_valid(search, &search->stored.certificate, &cached, &(struct fault){0}) &&
+	       (cached.start > fetched.start || (cached.start == fetched.start && cached.end < fetched.end));
+}
+
+void anchor_take_reply(struct anchor_search *search, const struct update *update)
+{
+	if (!search->uri)
+		log_fatal("the fetcher answered something that was not asked");
+	struct fault fault = update->fault;
+	struct period validity;
+	if (update->kind != UPDATE_FILE || !is_valid(search, &update->content, &validity, &fault)) {
+		note(search, &fault);
+		try_next_uri(search);
+		return;
+	}
+	if (cached_wins(search, validity)) {
+		fault_raise(&fault, FAULT_ANCHOR_OLDER, "the cached certificate is newer or shorter-lived, and stays in use");
+		note(search, &fault);
+	} else {
+		search->stored.certificate.size = 0;
+		buffer_append(&search->stored.certificate, buffer_slice(&update->content));
+	}
+	conclude(search);
+}

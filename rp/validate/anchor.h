@@ -1,0 +1,26 @@
+/* Gets a trust anchor's certificate (RFC 8630 section 3) and starts the walk from it. For the main thread. */
+#pragma once
+
+#include "rp/store/repositories.h"
+#include "rp/validate/result.h"
+#include "rp/validate/sources.h"
+
+struct anchor_search {
+	/* Set by the caller */
+	struct walk *walk;
+	struct store *store;
+	struct report *report;
+	uint8_t index;
+	/* The search's own */
+	struct stored_anchor stored;
+	const char *uri; /* being fetched; NULL once the search has ended */
+	size_t tried;
+	struct fault first_fault;
+};
+
+void anchor_begin(struct anchor_search *search);
+void anchor_take_reply(struct anchor_search *search, const struct update *update);
+
+/* NULL, with the fault raised, unless it is the TAL's certificate and valid under these settings. */
+struct authority *anchor_authority(const struct validation_settings *settings, uint8_t index, struct slice certificate,
+                                   struct period *validity, struct fault *fault);

@@ -1,0 +1,48 @@
+/* A CA at its place in the tree. The same key at another place is another CA, and cannot affect this one. */
+#pragma once
+
+#include "asn1/certificate.h"
+#include "rp/validate/budget.h"
+
+/* All that validating a publication point needs from its CA's certificate. */
+struct ca_facts {
+	struct slice ski, modulus;
+	struct name subject;
+	struct slice manifest_uri, notify_uri;
+	struct slice addresses, numbers; /* the two extensions' values */
+	bool inherits;
+};
+
+void ca_facts_pack(struct buffer *out, const struct certificate *certificate);
+struct ca_facts ca_facts_unpack(struct slice packed);
+
+/* Constant once made, apart from the counters. */
+struct authority {
+	struct authority *parent;
+	atomic_uint references;
+	struct budget budget;
+	uint8_t anchor;
+	struct digest place;   /* names its stored point */
+	struct digest context; /* covers everything besides the files that its point's result depends on */
+	timestamp expires;     /* of the chain so far */
+	struct ca_facts facts;
+	struct slice directory;
+	struct slice certificate_uris; /* one to a line */
+	uint8_t storage[];
+};
+
+struct authority *authority_for_anchor(uint8_t anchor, struct slice packed_facts, struct slice uris, timestamp expires);
+/* `rank` tells apart several certificates for one key on one manifest. */
+struct authority *authority_for_child(struct authority *parent, struct slice packed_facts, struct slice file_name,
+                                      uint32_t rank, timestamp expires);
+void authority_release(struct authority *authority);
+
+static inline unsigned authority_depth(const struct authority *authority)
+{
+	return authority->budget.depth;
+}
+
+/* Whether it or an ancestor has this key. */
+bool authority_descends_from(const struct authority *authority, struct slice ski);
+/* With `inherit` resolved. */
+struct resources authority_resources(const struct authority *authority, struct arena *arena);

@@ -1,0 +1,160 @@
+#include "rp/validate/harvest.h"
+
+#include "rp/base/limits.h"
+#include "rp/base/uri.h"
+#include "rp/validate/result.h"
+
+struct child {
+	struct slice ski, name, facts;
+	timestamp expires;
+};
+
+struct harvest {
+	struct worker *worker;
+	struct authority *authority;
+	struct table *table;
+	uint64_t *tally;
+	timestamp expires;
+	struct {
+		VECTOR_OF(struct child);
+	} children;
+};
+
+static void report_remarks(const struct harvest *harvest, struct slice name, fault_set remarks)
+{
+	for (enum fault_code code = FAULT_NONE; remarks && code < FAULT_SET_END; code++)
+		if (remarks & FAULT_BIT(code))
+			report_finding(&harvest->table->report, code, harvest->authority->directory, name, NULL);
+}
+
+static void take_roa(const struct harvest *harvest, struct reader in, expiry expires)
+{
+	struct vrp vrp = {.anchor = harvest->authority->anchor, .asn = unpack_uint32(&in), .expires = expires};
+	while (payload_next_prefix(&in, &vrp))
+		VECTOR_PUSH(&harvest->table->vrps, vrp);
+}
+
+static void take_aspa(const struct harvest *harvest, struct reader in, expiry expires, struct slice name)
+{
+	struct aspa_source source = {.customer = unpack_uint32(&in),
+	                             .expires = expires,
+	                             .anchor = harvest->authority->anchor,
+	                             .uri =
+	                                 xformat("%.*s%.*s", SLICE_ARGS(harvest->authority->directory), SLICE_ARGS(name))};
+	while (in.rest.size)
+		VECTOR_PUSH(&source.providers, unpack_uint32(&in));
+	VECTOR_PUSH(&harvest->table->sources, source);
+}
+
+static void take_router_keys(const struct harvest *harvest, struct reader in, expiry expires)
+{
+	struct router_key key = {.anchor = harvest->authority->anchor, .expires = expires};
+	struct reader ski = reader_of(unpack_bytes(&in)), info = reader_of(unpack_bytes(&in));
+	unpack_into(&ski, key.ski, sizeof key.ski);
+	unpack_into(&info, key.key, sizeof key.key);
+	while (in.rest.size) {
+		key.asn = unpack_uint32(&in);
+		VECTOR_PUSH(&harvest->table->keys, key);
+	}
+}
+
+static bool admit_child(struct harvest *harvest, struct record *record, timestamp expires)
+{
+	const struct child child = {ca_facts_unpack(record->payload).ski, record->name, record->payload, expires};
+	if (authority_descends_from(harvest->authority, child.ski))
+		return fault_raise(&record->fault, FAULT_LOOP, "it certifies the key of its issuer or of an ancestor");
+	if (authority_depth(harvest->authority) == LIMIT_DEPTH)
+		return fault_raise(&record->fault, FAULT_LIMIT, "the chain has more than %d CAs below the trust anchor",
+		                   LIMIT_DEPTH);
+	if (!budget_spend(&harvest->authority->budget, EXPENSE_CAS, 1, &record->fault))
+		return false;
+	VECTOR_PUSH(&harvest->children, child);
+	return true;
+}
+
+static void take_record(struct harvest *harvest, struct record *record)
+{
+	const struct validation_settings *settings = harvest->worker->walk->settings;
+	const payload_set carried = payloads_of(record->type);
+	if (carried & ~settings->types) {
+		harvest->tally[TALLY_PAYLOAD_OBJECTS]++;
+		return;
+	}
+	const timestamp expires = SMALLER(harvest->expires, record->validity.end);
+	if (record->type != OBJECT_UNKNOWN &&
+	    (!record_is_usable(record, settings->time, settings->strict) ||
+	     (record->type == OBJECT_CERTIFICATE && !admit_child(harvest, record, expires)))) {
+		harvest->tally[TALLY_REJECTED + record->type]++;
+		report_finding(&harvest->table->report, record->fault.code, harvest->authority->directory, record->name,
+		               record->fault.text);
+		return;
+	}
+	harvest->tally[TALLY_VALID + record->type]++;
+	harvest->tally[TALLY_PAYLOAD_OBJECTS] += carried != 0;
+	report_remarks(harvest, record->name, record->remarks);
+	if (record->type == OBJECT_ROA)
+		take_roa(harvest, reader_of(record->payload), expiry_at(expires));
+	else if (record->type == OBJECT_ASPA)
+		take_aspa(harvest, reader_of(record->payload), expiry_at(expires), record->name);
+	else if (record->type == OBJECT_ROUTER)
+		take_router_keys(harvest, reader_of(record->payload), expiry_at(expires));
+}
+
+static int by_key_then_name(const void *first, const void *second)
+{
+	const struct child *a = first, *b = second;
+	const int order = slice_compare(a->ski, b->ski);
+	return order ? order : slice_compare(a->name, b->name);
+}
+
+static void start_children(struct harvest *harvest)
+{
+	VECTOR_SORT(&harvest->children, by_key_then_name);
+	uint32_t rank = 0;
+	FOR_EACH (child, &harvest->children) {
+		rank = child > harvest->children.items && slice_equal(child[-1].ski, child->ski) ? rank + 1 : 0;
+		walk_add(harvest->worker->walk,
+		         authority_for_child(harvest->authority, child->facts, child->name, rank, child->expires));
+	}
+	VECTOR_FREE(&harvest->children);
+}
+
+bool harvest_result(struct worker *worker, struct authority *authority, struct slice result, struct fault *fault)
+{
+	struct head head;
+	struct reader records;
+	head_unpack(result, &head, &records);
+	if (!budget_spend(&authority->budget, EXPENSE_ITEMS, head.weight, fault))
+		return false;
+	struct harvest harvest = {.worker = worker,
+	                          .authority = authority,
+	                          .table = &worker->harvest,
+	                          .tally = worker->harvest.report.anchors.items[authority->anchor].tally,
+	                          .expires = SMALLER(authority->expires, head.crl.end)};
+	harvest.tally[TALLY_POINTS]++;
+	harvest.tally[TALLY_VALID + OBJECT_MANIFEST]++;
+	harvest.tally[TALLY_VALID + OBJECT_CRL]++;
+	report_remarks(&harvest, uri_file_name(authority->facts.manifest_uri), head.manifest_remarks);
+	report_remarks(&harvest, head.crl_name, head.crl_remarks);
+	for (struct record record; record_next(&records, &record);)
+		take_record(&harvest, &record);
+	start_children(&harvest);
+	return true;
+}
+
+void harvest_failure(struct worker *worker, const struct authority *authority, const struct fault *fault)
+{
+	struct report *report = &worker->harvest.report;
+	struct anchor_report *anchor = &report->anchors.items[authority->anchor];
+	anchor->tally[TALLY_FAILED_POINTS]++;
+	if (!authority->parent)
+		fault_raise(&anchor->fault, fault->code, "%.*s: %s", SLICE_ARGS(authority->facts.manifest_uri), fault->text);
+	if (report->failed_cas.count >= LIMIT_FAILED_CAS)
+		return;
+	struct slice uris = authority->certificate_uris;
+	struct failed_ca failed = {.anchor = authority->anchor,
+	                           .certificate_uri = slice_to_string(slice_split(&uris, '\n')),
+	                           .manifest_uri = slice_to_string(authority->facts.manifest_uri)};
+	memcpy(failed.ski, authority->facts.ski.data, SMALLER(authority->facts.ski.size, sizeof failed.ski));
+	VECTOR_PUSH(&report->failed_cas, failed);
+}

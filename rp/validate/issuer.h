@@ -1,0 +1,19 @@
+/* The checks of a certificate, CRL or signed object against its CA (RFC 6487 section 7.2), dates and revocation aside.
+ */
+#pragma once
+
+#include "asn1/object.h"
+#include "rp/validate/authority.h"
+
+struct issuer {
+	const struct authority *authority;
+	struct resources resources;
+	struct slice crl_name; /* empty while the manifest, which settles it, is being checked */
+	struct verifier *verifier;
+};
+
+/* Adds to the decoding's fault and remarks. `name` is the file's, or empty if that is not to be judged. */
+bool issuer_check(const struct issuer *issuer, const struct object *object, struct slice name,
+                  struct decoding *decoding);
+/* Whether the URI names a file directly in the CA's directory. */
+bool issuer_publishes(const struct issuer *issuer, struct slice uri, struct slice name);

@@ -1,0 +1,22 @@
+/* A publication point's manifest and CRL, checked, with every listed file found (RFC 9286 section 6). */
+#pragma once
+
+#include "rp/store/store.h"
+#include "rp/validate/issuer.h"
+#include "rp/validate/result.h"
+
+struct listing {
+	struct issuer issuer;
+	struct head head; /* all but `skipped` and `weight` */
+	struct manifest manifest;
+	struct crl crl;
+	int64_t *objects; /* for each of the manifest's files */
+	uint64_t weight;  /* of the work so far */
+	struct buffer manifest_bytes, crl_bytes;
+	struct arena arena;
+};
+
+/* Dates are not judged here. Free the listing either way. */
+bool listing_examine(struct listing *listing, struct store *store, const struct authority *authority, struct view view,
+                     struct slice manifest_name, struct fault *fault);
+void listing_free(struct listing *listing);

@@ -1,0 +1,7 @@
+/* Chooses between what a repository says now and a publication point's last good state (RFC 9286 section 6.6). */
+#pragma once
+
+#include "rp/validate/walk.h"
+
+/* A pool's job: `worker` validates the point of the CA `authority`, unless its repository must be fetched first. */
+void point_validate(void *worker, void *authority);

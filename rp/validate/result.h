@@ -1,0 +1,63 @@
+/*
+ * The stored result of validating a publication point: a head, then a record for each listed file.
+ * It holds dates, not verdicts on them, and deviations, not whether they are allowed. So it is true at any time
+ * and under any setting, and only a change to the files or to the CA's context outdates it.
+ */
+#pragma once
+
+#include "asn1/object.h"
+#include "rp/table/payload.h"
+
+/* Raise this with every change to a rule or to the layout here. Results of other versions are ignored. */
+enum { RULES_VERSION = 1 };
+
+struct period {
+	timestamp start, end;
+};
+
+struct head {
+	struct digest context, manifest_hash;
+	struct slice number, crl_name;
+	struct period manifest, ee, crl;
+	fault_set manifest_remarks, crl_remarks;
+	payload_set skipped; /* types of which some file was not looked at */
+	uint64_t weight;
+};
+
+struct record {
+	struct slice name, hash;
+	bool revoked;
+	/* The rest depends on the file and the context alone. */
+	enum object_type type;
+	bool skipped;
+	fault_set remarks;
+	struct fault fault;
+	struct period validity;
+	struct slice serial;
+	uint64_t weight;
+	struct slice payload; /* as far as it could be read, if there is a fault */
+};
+
+void head_pack(struct buffer *out, const struct head *head);
+/* Leaves `records` at the first record. */
+bool head_unpack(struct slice result, struct head *head, struct reader *records);
+/* Whether the manifest and the CRL may be used at that time. */
+bool head_is_usable(const struct head *head, timestamp time, bool strict, struct fault *fault);
+
+void record_pack(struct buffer *out, const struct record *record);
+bool record_next(struct reader *records, struct record *record);
+/* Raises the record's fault if the file may not be used at that time. */
+bool record_is_usable(struct record *record, timestamp time, bool strict);
+
+bool period_covers(struct period validity, timestamp time, struct fault *fault);
+/* Turns the first tolerated deviation, if there is one, into a fault. */
+bool remarks_pass_strictly(fault_set remarks, struct fault *fault);
+/* 0 for objects that carry none. */
+payload_set payloads_of(enum object_type type);
+
+/*
+ * A ROA: the origin, then prefixes. An ASPA: the customer, then providers. A router: the SKI and the key as counted
+ * bytes, then AS numbers. A CA: its facts.
+ */
+void payload_pack(struct buffer *out, const struct object *object);
+bool payload_next_prefix(struct reader *in, struct vrp *vrp);

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "asn1/tal.h"
+#include "rp/table/payload.h"
+#include "rrdp/policy.h"
+
+struct trust_anchor {
+	char *name;
+	struct tal tal;
+};
+
+struct trust_anchors {
+	VECTOR_OF(struct trust_anchor);
+};
+
+enum fetch_mode {
+	FETCH_ALL,
+	FETCH_DUE, /* not what was asked within the last minute, nor dead repositories in every cycle */
+	FETCH_MIRROR,
+	FETCH_NOTHING,
+};
+
+struct validation_settings {
+	const struct trust_anchors *anchors;
+	const struct fetch_policy *policy;
+	enum fetch_mode fetch_mode;
+	timestamp time;
+	payload_set types;
+	uint32_t threads;
+	bool strict, revalidate, show_progress;
+};

@@ -1,0 +1,53 @@
+/*
+ * What the validator's threads share. Workers validate publication points and only read the store.
+ * The main thread alone writes: it takes in the fetcher's batches and the workers' results.
+ */
+#pragma once
+
+#include <pthread.h>
+
+#include "rp/base/pool.h"
+#include "rp/store/points.h"
+#include "rp/table/table.h"
+#include "rp/validate/authority.h"
+#include "rp/validate/settings.h"
+
+struct unsaved_point {
+	struct digest place;
+	struct stored_point point;
+};
+
+struct unsaved_points {
+	VECTOR_OF(struct unsaved_point);
+};
+
+struct walk {
+	const struct validation_settings *settings;
+	struct sources *sources;
+	struct pool *pool;
+	int wake;                  /* an eventfd that the main thread waits on */
+	_Atomic uint64_t open_cas; /* found and not yet done */
+	_Atomic uint64_t done_cas, verified_files;
+	pthread_mutex_t lock; /* for the rest */
+	pthread_cond_t saved;
+	struct unsaved_points unsaved;
+	size_t unsaved_bytes;
+};
+
+struct worker {
+	struct walk *walk;
+	struct store *store;
+	struct stored_point stored; /* of the point in hand */
+	struct table harvest;
+	struct point_ids reached;
+	/* For the file in hand */
+	struct buffer file, payload;
+	struct arena arena;
+};
+
+/* Takes over the caller's reference. */
+void walk_add(struct walk *walk, struct authority *authority);
+void walk_finish(struct walk *walk, struct authority *authority);
+/* Hands a result to the main thread, and waits if that is far behind. */
+void walk_save(struct walk *walk, const struct unsaved_point *unsaved);
+struct unsaved_points walk_take_unsaved(struct walk *walk);
