@@ -207,3 +207,14 @@ void replacement_close(struct replacement *file)
 	free(file->path);
 	*file = (struct replacement){.descriptor = -1};
 }
+
+bool file_replace(const char *path, struct slice content, struct error *error)
+{
+	struct replacement file;
+	const bool replaced =
+	    replacement_open(&file, path, error) &&
+	    (descriptor_write_all(file.descriptor, content) || error_system(error, "cannot write %s", file.path)) &&
+	    replacement_sync(&file, error) && replacement_commit(&file, error);
+	replacement_close(&file);
+	return replaced;
+}

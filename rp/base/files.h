@@ -31,3 +31,6 @@ bool replacement_sync(const struct replacement *file, struct error *error);
 bool replacement_commit(struct replacement *file, struct error *error);
 /* Frees it, and removes what was not committed. */
 void replacement_close(struct replacement *file);
+
+/* All of that for content that is at hand. */
+bool file_replace(const char *path, struct slice content, struct error *error);

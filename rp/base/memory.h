@@ -48,6 +48,16 @@ __attribute__((returns_nonnull)) void *vector_grow(void *items, size_t *capacity
 	for (__typeof__(*(vector)->items) *(item) = (vector)->items; (item) && (item) < (vector)->items + (vector)->count; \
 	     (item)++)
 
+/* Keeps the items for which `condition` holds, in their order. */
+#define VECTOR_KEEP(item, vector, condition)                                                                           \
+	do {                                                                                                               \
+		size_t kept_count = 0;                                                                                         \
+		FOR_EACH (item, vector)                                                                                        \
+			if (condition)                                                                                             \
+				(vector)->items[kept_count++] = *(item);                                                               \
+		(vector)->count = kept_count;                                                                                  \
+	} while (0)
+
 struct strings {
 	VECTOR_OF(char *);
 };

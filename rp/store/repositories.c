@@ -50,3 +50,12 @@ void store_save_anchor(struct store *store, struct slice key, const struct store
 	SQL_RUN(store, "REPLACE INTO anchor VALUES(?, ?, ?)", BYTES(key), NUMBER(anchor->last_attempt),
 	        BYTES(buffer_slice(&anchor->certificate)));
 }
+
+void store_name_repository(struct store *store, struct view view, struct buffer *uri)
+{
+	sqlite3_stmt *row =
+	    SQL_QUERY(store, "SELECT uri FROM repository WHERE id = (SELECT repository FROM directory WHERE id = ?)",
+	              NUMBER(view.directory));
+	while (sql_next(store, row))
+		buffer_append(uri, sql_bytes(row, 0));
+}

@@ -91,3 +91,43 @@ void aspas_free(struct aspas *aspas)
 		VECTOR_FREE(&aspa->providers);
 	VECTOR_FREE(aspas);
 }
+
+const char *payload_type_name(enum payload_type type)
+{
+	static const char *const names[PAYLOAD_TYPES] = {"roa", "aspa", "bgpsec"};
+	return names[type];
+}
+
+size_t vrps_count_ipv4(const struct vrps *vrps)
+{
+	size_t low = 0, high = vrps->count;
+	while (low < high) {
+		const size_t middle = low + (high - low) / 2;
+		if (vrps->items[middle].prefix.family == FAMILY_IPV4)
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	return low;
+}
+
+void aspa_append(struct buffer *out, const struct aspa *aspa)
+{
+	buffer_format(out, "AS%u => ", aspa->customer);
+	asns_append(out, &aspa->providers, "AS");
+}
+
+struct aspa_sources aspa_sources_of(const struct aspa_sources *sources, uint32_t customer)
+{
+	size_t first = 0, end = sources->count;
+	while (first < end) {
+		const size_t middle = first + (end - first) / 2;
+		if (sources->items[middle].customer < customer)
+			first = middle + 1;
+		else
+			end = middle;
+	}
+	while (end < sources->count && sources->items[end].customer == customer)
+		end++;
+	return (struct aspa_sources){.items = first < end ? sources->items + first : NULL, .count = end - first};
+}

@@ -97,3 +97,12 @@ struct aspa_source aspa_source_copy(const struct aspa_source *source);
 void aspa_source_free(struct aspa_source *source);
 const struct aspa *aspas_find(const struct aspas *aspas, uint32_t customer);
 void aspas_free(struct aspas *aspas);
+
+/* "roa", "aspa" or "bgpsec" */
+const char *payload_type_name(enum payload_type type);
+/* In a sorted list these come first. */
+size_t vrps_count_ipv4(const struct vrps *vrps);
+/* "AS64496 => AS64497, AS64498" */
+void aspa_append(struct buffer *out, const struct aspa *aspa);
+/* A view of one customer's part of a sorted list. */
+struct aspa_sources aspa_sources_of(const struct aspa_sources *sources, uint32_t customer);

@@ -88,6 +88,32 @@ uint64_t report_total(const struct report *report, unsigned tally)
 	return total;
 }
 
+size_t report_count_failed_anchors(const struct report *report)
+{
+	size_t failed = 0;
+	FOR_EACH (anchor, &report->anchors)
+		failed += anchor->fault.code != FAULT_NONE;
+	return failed;
+}
+
+static int compare_subject(const void *subject, const void *finding)
+{
+	return slice_compare(*(const struct slice *)subject, slice_of(((const struct finding *)finding)->subject));
+}
+
+struct findings_view report_findings_about(const struct report *report, struct slice subject)
+{
+	struct findings_view view = {VECTOR_SEARCH(&report->findings, &subject, compare_subject), 0};
+	if (!view.items)
+		return view;
+	while (view.items > report->findings.items && slice_is(subject, view.items[-1].subject))
+		view.items--;
+	while (view.items + view.count < report->findings.items + report->findings.count &&
+	       slice_is(subject, view.items[view.count].subject))
+		view.count++;
+	return view;
+}
+
 const char *report_anchor_name(const struct report *report, uint8_t anchor)
 {
 	return anchor < report->anchors.count ? report->anchors.items[anchor].name : "local";

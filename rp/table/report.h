@@ -14,8 +14,8 @@ enum tally {
 	TALLY_VALID,           /* by object type */
 	TALLY_REJECTED = TALLY_VALID + OBJECT_TYPES,
 	TALLY_PAYLOADS = TALLY_REJECTED + OBJECT_TYPES, /* by payload type, before local changes */
-	TALLY_LOST = TALLY_PAYLOADS + PAYLOAD_TYPES,    /* unexpired payloads of the run before that this one lacks */
-	TALLY_BEFORE,                                   /* unexpired payloads of the run before */
+	TALLY_LOST = TALLY_PAYLOADS + PAYLOAD_TYPES,    /* payloads of the run before that this one lacks */
+	TALLY_BEFORE,                                   /* payloads of the run before */
 	TALLY_HELD_BACK,                                /* 1 if the old payloads stand in for this run's */
 	TALLIES
 };
@@ -74,6 +74,13 @@ void report_absorb(struct report *report, struct report *part);
 void report_sort(struct report *report);
 
 uint64_t report_total(const struct report *report, unsigned tally);
+size_t report_count_failed_anchors(const struct report *report);
+/* After sorting: the findings about one URI or AS. */
+struct findings_view {
+	const struct finding *items;
+	size_t count;
+};
+struct findings_view report_findings_about(const struct report *report, struct slice subject);
 const char *report_anchor_name(const struct report *report, uint8_t anchor);
 /* "snapshot", "failed" and so on. */
 const char *repository_outcome_name(const struct repository_report *repository);

@@ -42,6 +42,7 @@ static void pack_rest(struct buffer *out, const struct table *table)
 	pack_signed(out, table->time);
 	pack_signed(out, table->built);
 	pack_number(out, table->types);
+	pack_number(out, table->milliseconds);
 	pack_number(out, table->aspas.count);
 	FOR_EACH (aspa, &table->aspas) {
 		pack_number(out, aspa->customer);
@@ -71,6 +72,7 @@ static bool unpack_rest(struct reader in, struct table *table)
 	table->time = unpack_signed(&in);
 	table->built = unpack_signed(&in);
 	table->types = (payload_set)unpack_at_most(&in, ALL_PAYLOADS);
+	table->milliseconds = unpack_uint32(&in);
 	for (size_t count = unpack_count(&in); count && !in.failed; count--) {
 		struct aspa aspa = {.customer = unpack_uint32(&in)};
 		aspa.expires = unpack_uint32(&in);

@@ -7,6 +7,8 @@ struct table {
 	timestamp time;    /* as of which it was validated */
 	timestamp built;   /* by the real clock */
 	payload_set types; /* which were asked for */
+	uint32_t milliseconds;
+	bool failed; /* the run gave nothing; such a table is only good for metrics, and `built` is the last good one's */
 	struct vrps vrps;
 	struct router_keys keys;
 	struct aspas aspas;

@@ -1,5 +1,7 @@
 #include "rp/validate/authority.h"
 
+#include "rp/base/limits.h"
+
 #include "rp/base/uri.h"
 #include "rp/validate/result.h"
 
@@ -100,11 +102,13 @@ void authority_release(struct authority *authority)
 	}
 }
 
-bool authority_descends_from(const struct authority *authority, struct slice ski)
+bool authority_admits(const struct authority *authority, struct slice ski, struct fault *fault)
 {
-	while (authority && !slice_equal(authority->facts.ski, ski))
-		authority = authority->parent;
-	return authority;
+	for (const struct authority *above = authority; above; above = above->parent)
+		if (slice_equal(above->facts.ski, ski))
+			return fault_raise(fault, FAULT_LOOP, "it certifies the key of its issuer or of an ancestor");
+	return authority_depth(authority) < LIMIT_DEPTH ||
+	       fault_raise(fault, FAULT_LIMIT, "the chain has more than %d CAs below the trust anchor", LIMIT_DEPTH);
 }
 
 /* A kind that the parent lacks is inherited as nothing. */

@@ -42,7 +42,7 @@ static inline unsigned authority_depth(const struct authority *authority)
 	return authority->budget.depth;
 }
 
-/* Whether it or an ancestor has this key. */
-bool authority_descends_from(const struct authority *authority, struct slice ski);
+/* Whether a child with this key would make neither a loop nor too long a chain. */
+bool authority_admits(const struct authority *authority, struct slice ski, struct fault *fault);
 /* With `inherit` resolved. */
 struct resources authority_resources(const struct authority *authority, struct arena *arena);

@@ -61,12 +61,8 @@ static void take_router_keys(const struct harvest *harvest, struct reader in, ex
 static bool admit_child(struct harvest *harvest, struct record *record, timestamp expires)
 {
 	const struct child child = {ca_facts_unpack(record->payload).ski, record->name, record->payload, expires};
-	if (authority_descends_from(harvest->authority, child.ski))
-		return fault_raise(&record->fault, FAULT_LOOP, "it certifies the key of its issuer or of an ancestor");
-	if (authority_depth(harvest->authority) == LIMIT_DEPTH)
-		return fault_raise(&record->fault, FAULT_LIMIT, "the chain has more than %d CAs below the trust anchor",
-		                   LIMIT_DEPTH);
-	if (!budget_spend(&harvest->authority->budget, EXPENSE_CAS, 1, &record->fault))
+	if (!authority_admits(harvest->authority, child.ski, &record->fault) ||
+	    !budget_spend(&harvest->authority->budget, EXPENSE_CAS, 1, &record->fault))
 		return false;
 	VECTOR_PUSH(&harvest->children, child);
 	return true;

@@ -1,0 +1,81 @@
+#include "output/format.h"
+
+enum { PIECE_BYTES = 1 << 16 };
+
+const struct format *const all_formats[] = {
+    &json_format, &bird_format, &openbgpd_format, &csv_format, &notation_format, &metrics_format, NULL};
+
+const struct format *format_named(struct slice name)
+{
+	const struct format *const *format = all_formats;
+	while (*format && !slice_equal_ignoring_case(name, slice_of((*format)->name)))
+		format++;
+	return *format;
+}
+
+struct run {
+	const void *items;
+	size_t first, end, item_size;
+};
+
+#define RUN_OF(vector, first, end) ((struct run){(vector).items, first, end, sizeof *(vector).items})
+
+static struct run items_of(const struct table *table, enum section_items items)
+{
+	switch (items) {
+	case ITEMS_VRPS:
+		return RUN_OF(table->vrps, 0, table->vrps.count);
+	case ITEMS_IPV4:
+		return RUN_OF(table->vrps, 0, vrps_count_ipv4(&table->vrps));
+	case ITEMS_IPV6:
+		return RUN_OF(table->vrps, vrps_count_ipv4(&table->vrps), table->vrps.count);
+	case ITEMS_KEYS:
+		return RUN_OF(table->keys, 0, table->keys.count);
+	case ITEMS_ASPAS:
+		return RUN_OF(table->aspas, 0, table->aspas.count);
+	case ITEMS_FAILED_CAS:
+		return RUN_OF(table->report.failed_cas, 0, table->report.failed_cas.count);
+	default:
+		return (struct run){0};
+	}
+}
+
+static void append_if_any(struct buffer *out, const char *text)
+{
+	buffer_text(out, text ? text : "");
+}
+
+/* True once the section is complete. */
+static bool continue_section(struct rendering *rendering, const struct section *section, struct buffer *out)
+{
+	const struct table *table = rendering->table;
+	if (section->needs & ~table->types)
+		return true;
+	if (rendering->item == 0) {
+		if (section->write_head)
+			section->write_head(out, table);
+		append_if_any(out, section->opening);
+	}
+	const struct run run = items_of(table, section->items);
+	for (const size_t enough = out->size + PIECE_BYTES; run.first + rendering->item < run.end; rendering->item++) {
+		if (out->size >= enough)
+			return false;
+		if (rendering->item)
+			append_if_any(out, section->separator);
+		section->write_item(out, table, (const uint8_t *)run.items + (run.first + rendering->item) * run.item_size);
+	}
+	append_if_any(out, section->closing);
+	return true;
+}
+
+bool rendering_next(struct rendering *rendering, struct buffer *out)
+{
+	const struct format *format = rendering->format;
+	const size_t before = out->size;
+	while (rendering->section < format->section_count &&
+	       continue_section(rendering, &format->sections[rendering->section], out)) {
+		rendering->section++;
+		rendering->item = 0;
+	}
+	return out->size > before;
+}

@@ -1,0 +1,36 @@
+/* An output format is a list of sections, so that a file or an HTTP answer can be made piece by piece. */
+#pragma once
+
+#include "rp/table/table.h"
+
+enum section_items { ITEMS_NONE, ITEMS_VRPS, ITEMS_IPV4, ITEMS_IPV6, ITEMS_KEYS, ITEMS_ASPAS, ITEMS_FAILED_CAS };
+
+/* Any member may be left out. */
+struct section {
+	payload_set needs; /* the section is skipped unless the table was made with these */
+	void (*write_head)(struct buffer *out, const struct table *table);
+	const char *opening, *separator, *closing;
+	enum section_items items;
+	void (*write_item)(struct buffer *out, const struct table *table, const void *item);
+};
+
+struct format {
+	const char *name, *media_type;
+	const struct section *sections;
+	size_t section_count;
+};
+
+extern const struct format json_format, bird_format, openbgpd_format, csv_format, notation_format, metrics_format;
+/* Ends with NULL. */
+extern const struct format *const all_formats[];
+
+const struct format *format_named(struct slice name);
+
+struct rendering {
+	const struct format *format;
+	const struct table *table;
+	size_t section, item;
+};
+
+/* Appends the next piece, of some tens of kilobytes. False if nothing was left. */
+bool rendering_next(struct rendering *rendering, struct buffer *out);

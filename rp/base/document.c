@@ -1,0 +1,159 @@
+#include "rp/base/document.h"
+
+#include "rp/base/codec.h"
+#include "rp/base/escape.h"
+
+#include <stdio.h>
+
+static void *allocate(size_t size)
+{
+	return xreallocarray(NULL, size, 1);
+}
+
+void document_prepare(void)
+{
+	json_set_alloc_funcs(allocate, free);
+}
+
+json_t *document_text(struct slice text)
+{
+	struct buffer plain = {0};
+	escape_plain(&plain, text);
+	json_t *string = json_string(buffer_string(&plain));
+	buffer_free(&plain);
+	return string;
+}
+
+json_t *document_take(struct buffer *text)
+{
+	json_t *string = document_text(buffer_slice(text));
+	buffer_free(text);
+	return string;
+}
+
+json_t *document_hex(struct slice bytes)
+{
+	struct buffer text = {0};
+	hex_encode(&text, bytes);
+	return document_take(&text);
+}
+
+json_t *document_time(timestamp time)
+{
+	return json_string(timestamp_text(time).text);
+}
+
+json_t *document_count(uint64_t count)
+{
+	return json_integer((json_int_t)SMALLER(count, INT64_MAX));
+}
+
+json_t *document_fault(enum fault_code code, const char *text)
+{
+	if (!code)
+		return json_null();
+	return json_pack("{ss ss so}", "code", fault_name(code), "rule", fault_rule(code), "text",
+	                 document_text(slice_of(text ? text : fault_meaning(code))));
+}
+
+const char *document_string(const json_t *object, const char *key)
+{
+	const char *text = json_string_value(json_object_get(object, key));
+	return text ? text : "";
+}
+
+long long document_number(const json_t *object, const char *key)
+{
+	return json_integer_value(json_object_get(object, key));
+}
+
+static int collect(const char *text, size_t size, void *out)
+{
+	buffer_append(out, slice_at(text, size));
+	return 0;
+}
+
+void document_append(struct buffer *out, json_t *document, bool indented)
+{
+	json_dump_callback(document, collect, out, (indented ? JSON_INDENT(2) : 0) | JSON_ENCODE_ANY);
+	buffer_byte(out, '\n');
+	json_decref(document);
+}
+
+void document_print(json_t *document, bool indented)
+{
+	struct buffer out = {0};
+	document_append(&out, document, indented);
+	fputs(buffer_string(&out), stdout);
+	buffer_free(&out);
+}
+
+static bool is_fault(const json_t *value)
+{
+	return json_object_size(value) == 3 && json_object_get(value, "rule");
+}
+
+static bool fits_a_line(const json_t *value)
+{
+	if (json_is_array(value))
+		return json_is_integer(json_array_get(value, 0));
+	return !json_is_object(value) || is_fault(value);
+}
+
+static void append_line(struct buffer *out, const json_t *value)
+{
+	if (is_fault(value))
+		fault_describe(out, fault_named(slice_of(document_string(value, "code"))), document_string(value, "text"));
+	else if (json_is_string(value))
+		buffer_text(out, json_string_value(value));
+	else if (json_is_integer(value))
+		buffer_format(out, "%lld", json_integer_value(value));
+	else if (json_is_boolean(value))
+		buffer_text(out, json_is_true(value) ? "yes" : "no");
+	for (size_t i = 0; i < json_array_size(value); i++)
+		buffer_format(out, "%s%lld", i ? ", " : "", json_integer_value(json_array_get(value, i)));
+	buffer_byte(out, '\n');
+}
+
+static void outline_member(struct buffer *out, const char *key, json_t *value, int indent);
+
+/* NOLINTNEXTLINE(misc-no-recursion): only our own documents, which are a few levels deep */
+static void outline_children(struct buffer *out, json_t *parent, int indent)
+{
+	const char *key = NULL;
+	json_t *value = NULL;
+	size_t index = 0;
+	json_object_foreach (parent, key, value)
+		outline_member(out, key, value, indent);
+	json_array_foreach (parent, index, value) {
+		const size_t start = out->size;
+		if (fits_a_line(value)) {
+			buffer_format(out, "%*s", indent, "");
+			append_line(out, value);
+			continue;
+		}
+		outline_children(out, value, indent + 2);
+		if (out->size > start)
+			out->data[start + (size_t)indent] = '-';
+	}
+}
+
+/* NOLINTNEXTLINE(misc-no-recursion) */
+static void outline_member(struct buffer *out, const char *key, json_t *value, int indent)
+{
+	if (json_is_null(value) || (json_is_array(value) && json_array_size(value) == 0))
+		return;
+	buffer_format(out, "%*s", indent, "");
+	for (; *key; key++)
+		buffer_byte(out, *key == '_' ? ' ' : (uint8_t)*key);
+	buffer_text(out, fits_a_line(value) ? ": " : ":\n");
+	if (fits_a_line(value))
+		append_line(out, value);
+	else
+		outline_children(out, value, indent + 2);
+}
+
+void document_outline(struct buffer *out, json_t *document)
+{
+	outline_children(out, document, 0);
+}

@@ -1,0 +1,65 @@
+#include "rp/base/limits.h"
+#include "rp/cli/options.h"
+#include "rp/cli/values.h"
+#include "rp/table/drop.h"
+
+#define FIELD(type, member) .kind = (type), .offset = offsetof(struct options, member)
+#define FLAG(member) FIELD(OPTION_FLAG, member)
+#define TEXT(member) FIELD(OPTION_TEXT, member)
+#define LIST(member) FIELD(OPTION_LIST, member)
+#define NUMBER(member, low, high, normal)                                                                              \
+	FIELD(OPTION_NUMBER, member), .least = (low), .most = (high), .usual = (normal)
+
+#define ALL (~0U)
+#define CYCLE (FOR_RUN | FOR_SERVE)
+#define QUERIES (FOR_INSPECT | FOR_VERIFY | FOR_AUDIT | FOR_EXPLAIN | FOR_LINT | FOR_DIFF)
+
+const struct option option_table[] = {
+    {"config", "FILE", ALL, "read options from FILE, one `key = value` to a line; the command line wins", TEXT(config)},
+    {"cache", "DIR", ALL, "the cache (default /var/cache/uspas for root, else ~/.cache/uspas)", TEXT(cache),
+     .path = IS_PATH},
+    {"verbose", NULL, ALL, "show every finding; twice, details too (short: -v)", FIELD(OPTION_COUNTER, verbose)},
+    {"json", NULL, QUERIES, "answer in JSON", FLAG(json)},
+    {"time", "T", CYCLE | FOR_INSPECT | FOR_LINT, "judge as of Unix seconds or an RFC 3339 time", TEXT(time),
+     .check = check_time},
+    {"strict", NULL, CYCLE | FOR_INSPECT, "reject the deviations that are otherwise accepted with a finding",
+     FLAG(strict)},
+
+    {"tal", "FILE|DIR", CYCLE, "trust anchors (default: the five regional registries')", LIST(tals), .path = IS_PATH},
+    {"output", "FORMAT=FILE", CYCLE, "write json, bird, openbgpd, csv, notation or metrics; - is standard output",
+     LIST(outputs), .path = PATH_AFTER_EQUALS, .check = check_output},
+    {"only", "TYPE", CYCLE, "validate and output only aspa, roa or bgpsec payloads", LIST(only),
+     .check = check_payload_types},
+    {"confederation", "GLOBAL=M1,M2", CYCLE, "treat these members as the confederation GLOBAL", LIST(confederations),
+     .check = check_confederation},
+    {"max-providers", "N", CYCLE, "leave out a customer with more providers",
+     NUMBER(max_providers, 1, LIMIT_PROVIDERS, DEFAULT_MAX_PROVIDERS)},
+    {"max-drop", "PERCENT", CYCLE, "hold back a trust anchor's result if it loses more of its payloads",
+     NUMBER(max_drop, 0, 100, DROP_NEVER_HELD)},
+    {"accept-drop", NULL, FOR_RUN, "take the result that --max-drop holds back", FLAG(accept_drop)},
+    {"on-change", "COMMAND", CYCLE, "a shell command to run when the payloads have changed", TEXT(on_change)},
+    {"offline", NULL, CYCLE, "fetch nothing; validate what is in the cache", FLAG(offline)},
+    {"mirror", "DIR", CYCLE, "read DIR/HOST/MODULE/... instead of fetching", TEXT(mirror), .path = IS_PATH},
+    {"revalidate", NULL, CYCLE, "check every signature again, ignoring stored results", FLAG(revalidate)},
+    {"threads", "N", CYCLE, "threads that validate; 0 is one for each core, up to 16", NUMBER(threads, 0, 256, 0)},
+
+    {"ca-file", "PEM", CYCLE, "TLS roots to trust besides the system's", TEXT(ca_file), .path = IS_PATH},
+    {"proxy", "URL", CYCLE, "the HTTPS proxy (default: https_proxy from the environment)", TEXT(proxy)},
+    {"allow-local-hosts", NULL, CYCLE, "permit repositories on loopback and private addresses",
+     FLAG(allow_local_hosts)},
+    {"rsync-program", "PROGRAM", CYCLE, "the rsync to run (default: rsync from PATH)", TEXT(rsync_program)},
+    {"idle-timeout", "SECONDS", CYCLE, "give up on a server that is silent for this long",
+     NUMBER(idle_timeout, 1, DAY, DEFAULT_IDLE_SECONDS)},
+    {"repository-timeout", "SECONDS", CYCLE, "the time for one repository",
+     NUMBER(repository_timeout, 1, DAY, DEFAULT_REPOSITORY_SECONDS)},
+    {"fetch-timeout", "SECONDS", CYCLE, "the time for all fetching; then the cache is used",
+     NUMBER(fetch_timeout, 1, DAY, DEFAULT_FETCH_SECONDS)},
+    {"validation-timeout", "SECONDS", CYCLE,
+     "further time after which a run, or the --on-change command, counts as hung",
+     NUMBER(validation_timeout, 1, DAY, DEFAULT_VALIDATION_SECONDS)},
+    {"max-repository-size", "MIB", CYCLE, "refuse a larger repository",
+     NUMBER(max_repository_size, 1, 1 << 20, DEFAULT_REPOSITORY_MIB)},
+    {"max-repository-files", "N", CYCLE, "refuse a repository with more files",
+     NUMBER(max_repository_files, 1, 1 << 30, DEFAULT_REPOSITORY_FILES)},
+    {0},
+};

@@ -1,0 +1,68 @@
+/* Every option's value. The table in option_table.c is the one source for flags, config keys and --help. */
+#pragma once
+
+#include "rp/base/log.h"
+#include "rp/base/slice.h"
+
+enum command_bit {
+	FOR_RUN = 1 << 0,
+	FOR_SERVE = 1 << 1,
+	FOR_INSPECT = 1 << 2,
+	FOR_VERIFY = 1 << 3,
+	FOR_AUDIT = 1 << 4,
+	FOR_EXPLAIN = 1 << 5,
+	FOR_LINT = 1 << 6,
+	FOR_DIFF = 1 << 7,
+	FOR_FILTER = 1 << 8,
+};
+
+/* Texts are NULL, and lists empty, unless given. */
+struct options {
+	struct strings arguments;
+	char *config, *cache, *time;
+	uint32_t verbose;
+	bool json, strict;
+	/* Validation */
+	struct strings tals, outputs, only, confederations;
+	char *mirror, *on_change;
+	bool offline, revalidate, accept_drop;
+	uint32_t max_providers, max_drop, threads, validation_timeout;
+	/* Fetching */
+	char *ca_file, *proxy, *rsync_program;
+	bool allow_local_hosts;
+	uint32_t idle_timeout, repository_timeout, fetch_timeout, max_repository_size, max_repository_files;
+};
+
+enum option_kind { OPTION_FLAG, OPTION_COUNTER, OPTION_NUMBER, OPTION_TEXT, OPTION_LIST };
+
+/* In a config file, a relative path starts at that file's directory. */
+enum option_path { NO_PATH, IS_PATH, PATH_AFTER_EQUALS };
+
+struct option {
+	const char *name, *placeholder;
+	unsigned commands;
+	const char *help;
+	enum option_kind kind;
+	size_t offset;
+	uint32_t least, most, usual;
+	enum option_path path;
+	bool (*check)(const char *value, struct error *error);
+};
+
+/* Ends with a NULL name. */
+extern const struct option option_table[];
+
+struct invocation {
+	const char *command;
+	enum command_bit bit;
+	char *const *words; /* after the command's name; ends with NULL */
+};
+
+/*
+ * Reads the command line and the config file that it names; the command line wins. Free the options either way.
+ * The file's text is left in `config_text`, or taken from there if that is not empty.
+ */
+struct buffer;
+bool options_read(const struct invocation *invocation, struct buffer *config_text, struct options *options,
+                  struct error *error);
+void options_free(struct options *options);

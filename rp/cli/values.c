@@ -1,0 +1,117 @@
+#include "rp/cli/values.h"
+
+#include "rp/base/text.h"
+
+bool value_choice(struct slice value, const char *const *choices, size_t *chosen, struct error *error)
+{
+	for (*chosen = 0; choices[*chosen]; ++*chosen)
+		if (slice_equal_ignoring_case(value, slice_of(choices[*chosen])))
+			return true;
+	struct buffer list = {0};
+	struct suggestion suggestion = {0};
+	for (size_t i = 0; choices[i]; i++) {
+		buffer_format(&list, "%s%s", i ? ", " : "", choices[i]);
+		suggestion_consider(&suggestion, value, choices[i]);
+	}
+	if (suggestion.best)
+		buffer_format(&list, "; did you mean %s?", suggestion.best);
+	error_set(error, "\"%.*s\" is not one of %s", SLICE_ARGS(value), buffer_string(&list));
+	buffer_free(&list);
+	return false;
+}
+
+bool value_switch(const char *value, bool *on, struct error *error)
+{
+	static const char *const words[] = {"yes", "no", "true", "false", "on", "off", "1", "0", NULL};
+	size_t chosen = 0;
+	if (!value_choice(slice_of(value), words, &chosen, error))
+		return false;
+	*on = chosen % 2 == 0;
+	return true;
+}
+
+bool value_payload_types(const char *value, payload_set *types, struct error *error)
+{
+	const char *const names[] = {payload_type_name(PAYLOAD_ROA), payload_type_name(PAYLOAD_ASPA),
+	                             payload_type_name(PAYLOAD_KEY), NULL};
+	struct slice rest = slice_of(value), word = text_next_word(&rest, ", \t");
+	do {
+		size_t type = 0;
+		if (!value_choice(word, names, &type, error))
+			return false;
+		*types |= PAYLOAD_BIT(type);
+	} while ((word = text_next_word(&rest, ", \t")).size);
+	return true;
+}
+
+static bool take_asn(struct slice word, uint32_t *asn, struct error *error)
+{
+	return (text_to_asn(word, asn) && *asn) || error_set(error, "\"%.*s\" is not an AS number", SLICE_ARGS(word));
+}
+
+static struct confederation *confederation_of(struct merge_rules *rules, uint32_t global)
+{
+	FOR_EACH (confederation, &rules->confederations)
+		if (confederation->global == global)
+			return confederation;
+	VECTOR_PUSH(&rules->confederations, (struct confederation){.global = global});
+	return &rules->confederations.items[rules->confederations.count - 1];
+}
+
+bool value_confederation(const char *value, struct merge_rules *rules, struct error *error)
+{
+	struct slice members = slice_of(value);
+	uint32_t global = 0;
+	if (!take_asn(text_trim(slice_split(&members, '=')), &global, error))
+		return false;
+	struct asns *known = &confederation_of(rules, global)->members;
+	const size_t before = known->count;
+	for (struct slice word; (word = text_next_word(&members, ", \t")).size;) {
+		uint32_t member = 0;
+		if (!take_asn(word, &member, error))
+			return false;
+		VECTOR_PUSH(known, member);
+	}
+	if (known->count == before)
+		return error_set(error, "\"%s\" names no members; write GLOBAL=MEMBER,MEMBER", value);
+	asns_normalize(known);
+	return true;
+}
+
+bool value_output(const char *value, struct output *output, struct error *error)
+{
+	const char *names[16] = {0}, *equals = strchr(value, '=');
+	if (!equals || !equals[1])
+		return error_set(error, "\"%s\" is not FORMAT=FILE, such as json=/var/lib/uspas/rpki.json or json=-", value);
+	for (size_t i = 0; all_formats[i]; i++)
+		names[i] = all_formats[i]->name;
+	size_t chosen = 0;
+	if (!value_choice(text_trim(slice_at(value, (size_t)(equals - value))), names, &chosen, error))
+		return false;
+	*output = (struct output){all_formats[chosen], equals + 1};
+	return true;
+}
+
+bool check_time(const char *value, struct error *error)
+{
+	return timestamp_parse(value, &(timestamp){0}) ||
+	       error_set(error, "\"%s\" is neither Unix seconds nor a time like 2026-12-18T12:00:00Z", value);
+}
+
+bool check_payload_types(const char *value, struct error *error)
+{
+	return value_payload_types(value, &(payload_set){0}, error);
+}
+
+bool check_confederation(const char *value, struct error *error)
+{
+	struct merge_rules rules = {0};
+	const bool sound = value_confederation(value, &rules, error);
+	merge_rules_free(&rules);
+	return sound;
+}
+
+bool check_output(const char *value, struct error *error)
+{
+	return value_output(value, &(struct output){0}, error);
+}

@@ -1,0 +1,13 @@
+/* Decodes and judges one file. */
+#pragma once
+
+#include "rp/query/last_run.h"
+
+struct inspection {
+	timestamp time;
+	bool strict;
+	const struct last_run *run; /* with its store open; NULL leaves the chain unchecked */
+};
+
+/* The document's "valid" is the verdict, and "fault" the rule broken. */
+json_t *inspect_file(const struct inspection *inspection, const char *name, struct slice bytes);

@@ -1,0 +1,64 @@
+#include "rp/query/last_run.h"
+
+#include "rp/base/document.h"
+#include "rp/base/uri.h"
+#include "rp/run/anchors.h"
+#include "rp/store/repositories.h"
+#include "rp/table/saved.h"
+
+bool last_run_open(struct last_run *run, const char *directory, struct error *error)
+{
+	*run = (struct last_run){0};
+	return cache_locate(&run->cache, directory, error) && cache_check(&run->cache, error) &&
+	       (table_load(run->cache.table, &run->table) ||
+	        error_set(error, "%s is damaged; the next run rewrites it", run->cache.table));
+}
+
+bool last_run_open_store(struct last_run *run, struct error *error)
+{
+	run->settings =
+	    (struct validation_settings){.anchors = &run->anchors, .time = run->table.time, .types = run->table.types};
+	if (!anchors_restore(run->cache.anchors, &run->anchors, &run->settings.strict, error))
+		return false;
+	run->store = store_open(run->cache.store, STORE_QUERY);
+	return true;
+}
+
+void last_run_close(struct last_run *run)
+{
+	if (run->store)
+		store_close(run->store);
+	anchors_free(&run->anchors);
+	table_free(&run->table);
+	cache_close(&run->cache);
+}
+
+struct survey last_run_survey(const struct last_run *run)
+{
+	return (struct survey){.store = run->store, .settings = &run->settings, .report = &run->table.report};
+}
+
+json_t *last_run_repository(const struct last_run *run, const struct surveyed_point *point)
+{
+	const struct ca_facts *facts = &point->authority->facts;
+	struct buffer uri = {0};
+	store_name_repository(run->store, point->stored.view, &uri);
+	if (uri.size == 0)
+		buffer_append(&uri, facts->notify_uri.size ? facts->notify_uri : uri_module_root(facts->manifest_uri));
+	return document_take(&uri);
+}
+
+json_t *last_run_chain(const struct last_run *run, const struct surveyed_point *point)
+{
+	json_t *chain = json_array();
+	for (; point; point = point->parent) {
+		const struct authority *authority = point->authority;
+		const struct strings *located = &run->anchors.items[authority->anchor].tal.uris;
+		struct slice uris = authority->certificate_uris;
+		const struct slice uri = uris.size || !located->count ? slice_split(&uris, '\n') : slice_of(located->items[0]);
+		json_array_append_new(chain,
+		                      json_pack("{so so so}", "certificate", document_text(uri), "repository",
+		                                last_run_repository(run, point), "expires", document_time(point->expires)));
+	}
+	return chain;
+}

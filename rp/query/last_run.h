@@ -1,0 +1,27 @@
+/* What the last run left in the cache, opened for reading. */
+#pragma once
+
+#include "rp/run/cache.h"
+#include "rp/validate/survey.h"
+
+#include <jansson.h>
+
+struct last_run {
+	struct cache cache;
+	struct table table;
+	/* Only after last_run_open_store() */
+	struct trust_anchors anchors;
+	struct validation_settings settings;
+	struct store *store;
+};
+
+/* Close it either way. A NULL directory is the default cache. */
+bool last_run_open(struct last_run *run, const char *directory, struct error *error);
+bool last_run_open_store(struct last_run *run, struct error *error);
+void last_run_close(struct last_run *run);
+
+/* The caller adds its visitor. */
+struct survey last_run_survey(const struct last_run *run);
+/* The CAs' certificates from this point's up to the trust anchor's, with their repositories and expiry times. */
+json_t *last_run_chain(const struct last_run *run, const struct surveyed_point *point);
+json_t *last_run_repository(const struct last_run *run, const struct surveyed_point *point);

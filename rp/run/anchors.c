@@ -1,0 +1,143 @@
+#include "rp/run/anchors.h"
+
+#include "rp/base/embedded.h"
+#include "rp/base/escape.h"
+#include "rp/base/files.h"
+#include "rp/base/limits.h"
+#include "rp/base/pack.h"
+#include "rp/base/text.h"
+#include "rp/base/uri.h"
+
+#include <sys/stat.h>
+
+#define SUFFIX SLICE(".tal")
+
+static struct slice without_suffix(struct slice path)
+{
+	return slice_ends_with(path, SUFFIX) ? slice_first(path, path.size - SUFFIX.size) : path;
+}
+
+static char *name_of(const char *path)
+{
+	const char *slash = strrchr(path, '/');
+	struct buffer name = {0};
+	escape_plain(&name, without_suffix(slice_of(slash ? slash + 1 : path)));
+	return buffer_string(&name);
+}
+
+static void anchor_free(struct trust_anchor *anchor)
+{
+	free(anchor->name);
+	tal_free(&anchor->tal);
+}
+
+/* The same TAL given twice counts once. Two with one key would share their stored state. */
+static bool admit(struct trust_anchors *anchors, struct trust_anchor *anchor, struct error *error)
+{
+	bool sound = anchors->count < LIMIT_TRUST_ANCHORS || error_set(error, "more than %d TALs", LIMIT_TRUST_ANCHORS);
+	bool repeated = false;
+	FOR_EACH (other, anchors) {
+		if (slice_equal(buffer_slice(&other->tal.key), buffer_slice(&anchor->tal.key))) {
+			log_at(LOG_FINDINGS, "the TAL %s is skipped: it has the key of %s", anchor->name, other->name);
+			repeated = true;
+		} else if (strcmp(other->name, anchor->name) == 0) {
+			sound = error_set(error, "another TAL is named %s too; rename one", anchor->name);
+		}
+	}
+	if (sound && !repeated)
+		VECTOR_PUSH(anchors, *anchor);
+	else
+		anchor_free(anchor);
+	return sound;
+}
+
+static bool add_text(struct trust_anchors *anchors, const char *path, struct slice text, struct error *error)
+{
+	struct trust_anchor anchor = {.name = name_of(path)};
+	struct fault fault = {0};
+	if (tal_decode(text, &anchor.tal, &fault))
+		return admit(anchors, &anchor, error) || error_prefix(error, "%s", path);
+	anchor_free(&anchor);
+	return error_set(error, "%s: %s", path, fault.text);
+}
+
+static bool add_file(struct trust_anchors *anchors, const char *path, struct error *error)
+{
+	struct buffer text = {0};
+	const bool added = text_read_file(path, &text, error) && add_text(anchors, path, buffer_slice(&text), error);
+	buffer_free(&text);
+	return added;
+}
+
+static bool add_path(struct trust_anchors *anchors, const char *path, struct error *error)
+{
+	struct stat info;
+	if (stat(path, &info) != 0 || !S_ISDIR(info.st_mode))
+		return add_file(anchors, path, error);
+	struct strings files = {0};
+	bool added = directory_list(path, ".tal", &files, error) &&
+	             (files.count || error_set(error, "%s: there is no .tal file in it", path));
+	FOR_EACH (file, &files)
+		added = added && add_file(anchors, *file, error);
+	strings_free(&files);
+	return added;
+}
+
+static int by_name(const void *a, const void *b)
+{
+	return strcmp(((const struct trust_anchor *)a)->name, ((const struct trust_anchor *)b)->name);
+}
+
+bool anchors_load(const struct strings *paths, struct trust_anchors *anchors, struct error *error)
+{
+	bool loaded = true;
+	FOR_EACH (path, paths)
+		loaded = loaded && add_path(anchors, *path, error);
+	for (const struct embedded_file *file = embedded_files; paths->count == 0 && file->path; file++)
+		if (slice_ends_with(slice_of(file->path), SUFFIX))
+			loaded = loaded && add_text(anchors, file->path, file->content, error);
+	VECTOR_SORT(anchors, by_name);
+	return loaded;
+}
+
+void anchors_free(struct trust_anchors *anchors)
+{
+	FOR_EACH (anchor, anchors)
+		anchor_free(anchor);
+	VECTOR_FREE(anchors);
+}
+
+bool anchors_save(const char *path, const struct validation_settings *settings, struct error *error)
+{
+	struct buffer out = {0}, old = {0};
+	pack_number(&out, settings->strict);
+	FOR_EACH (anchor, settings->anchors) {
+		pack_text(&out, anchor->name);
+		pack_bytes(&out, buffer_slice(&anchor->tal.key));
+		pack_number(&out, anchor->tal.uris.count);
+		FOR_EACH (uri, &anchor->tal.uris)
+			pack_text(&out, *uri);
+	}
+	const bool saved = (file_read(path, GIB, &old, error) && slice_equal(buffer_slice(&old), buffer_slice(&out))) ||
+	                   file_replace(path, buffer_slice(&out), error);
+	buffer_free(&out);
+	buffer_free(&old);
+	return saved;
+}
+
+bool anchors_restore(const char *path, struct trust_anchors *anchors, bool *strict, struct error *error)
+{
+	struct buffer bytes = {0};
+	const bool found = file_read(path, GIB, &bytes, error);
+	struct reader in = reader_of(buffer_slice(&bytes));
+	*strict = unpack_flag(&in);
+	while (in.rest.size && anchors->count < LIMIT_TRUST_ANCHORS) {
+		struct trust_anchor anchor = {.name = slice_to_string(unpack_bytes(&in))};
+		buffer_append(&anchor.tal.key, unpack_bytes(&in));
+		for (size_t count = unpack_count(&in); count; count--)
+			VECTOR_PUSH(&anchor.tal.uris, slice_to_string(unpack_bytes(&in)));
+		VECTOR_PUSH(anchors, anchor);
+	}
+	buffer_free(&bytes);
+	return found && (reader_finished(&in) || error_set(error, "%s is damaged; the next run rewrites it", path));
+}

@@ -1,0 +1,15 @@
+/* One pass from the trust anchors to the outputs: all of `run`, and each turn of `serve`. */
+#pragma once
+
+#include "rp/base/status.h"
+#include "rp/run/cache.h"
+#include "rp/run/plan.h"
+
+struct cycle_request {
+	bool on_timer; /* repositories that were asked a moment ago, or keep failing, are left alone */
+	bool accept_drop;
+};
+
+/* The cache must be acquired. `published`, if given, is called as soon as the new table is in the cache. */
+enum status cycle_run(const struct plan *plan, const struct cache *cache, struct cycle_request request,
+                      void (*published)(void));

@@ -1,0 +1,11 @@
+/* The --on-change command. */
+#pragma once
+
+#include "rp/run/cache.h"
+#include "rp/run/plan.h"
+
+/*
+ * Runs the command unless it has already succeeded for these payloads, so one that failed or was cut short is tried
+ * again after the next cycle.
+ */
+bool hook_run(const struct plan *plan, const struct cache *cache, const struct table *table, struct error *error);

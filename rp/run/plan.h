@@ -1,0 +1,30 @@
+/* All that one cycle of fetching, validating and writing needs, already checked. */
+#pragma once
+
+#include "output/format.h"
+#include "rp/fetch/settings.h"
+#include "rp/table/merge.h"
+#include "rp/validate/settings.h"
+
+struct output {
+	const struct format *format;
+	const char *path;
+};
+
+struct outputs {
+	VECTOR_OF(struct output);
+};
+
+/* The strings belong to the options that it was made from. */
+struct plan {
+	struct trust_anchors anchors;
+	struct fetch_settings fetch;
+	struct validation_settings validation; /* its pointers are set for each cycle, and its time unless that is fixed */
+	bool fixed_time;
+	uint32_t validation_seconds;
+	struct merge_rules rules;
+	uint32_t max_drop;
+	struct outputs outputs;
+	const char *on_change;
+	bool summary;
+};

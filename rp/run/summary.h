@@ -1,0 +1,9 @@
+/* What a run tells the operator. */
+#pragma once
+
+#include "rp/table/table.h"
+
+/* Only what needs the operator's attention, unless -v asks for every finding. */
+void summary_log_problems(const struct table *table);
+/* A line for each trust anchor, on standard error. */
+void summary_print(const struct table *table);

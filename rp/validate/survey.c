@@ -1,0 +1,136 @@
+#include "rp/validate/survey.h"
+
+#include "rp/base/limits.h"
+#include "rp/base/uri.h"
+#include "rp/store/repositories.h"
+#include "rp/validate/anchor.h"
+
+struct child {
+	struct slice ski, name, facts;
+	timestamp expires;
+	struct fault *fault; /* NULL if its certificate is in use */
+};
+
+struct children {
+	VECTOR_OF(struct child);
+};
+
+static bool has_failed(const struct report *report, const struct authority *authority)
+{
+	struct slice uris = authority->certificate_uris;
+	const struct slice certificate = slice_split(&uris, '\n');
+	FOR_EACH (failed, &report->failed_cas)
+		if (failed->anchor == authority->anchor && slice_is(certificate, failed->certificate_uri))
+			return true;
+	return false;
+}
+
+/* The run's findings say what was wrong with the repository's state; the store has only the last good one. */
+static void judge_point(const struct survey *survey, struct surveyed_point *point, const struct head *head)
+{
+	const struct slice manifest = point->authority->facts.manifest_uri;
+	const struct findings_view findings = report_findings_about(survey->report, manifest);
+	const bool usable = head && digest_equal(&head->context, &point->authority->context);
+	if (findings.count && (!usable || has_failed(survey->report, point->authority))) {
+		FOR_EACH (finding, &findings)
+			if (finding->code >= FAULT_SET_END)
+				fault_raise(&point->fault, finding->code, "%s", finding->text);
+	}
+	if (usable)
+		head_is_usable(head, survey->settings->time, survey->settings->strict, &point->fault);
+	else
+		fault_raise(&point->fault, FAULT_MANIFEST_MISSING, "the cache has no good state of this publication point");
+	FOR_EACH (finding, &findings)
+		point->last_good |= finding->code == FAULT_LAST_GOOD_COPY && !point->fault.code;
+	point->point_failed = point->fault.code != FAULT_NONE;
+	if (point->point_failed)
+		point->culprit = slice_to_string(manifest);
+}
+
+static struct children visit_records(const struct survey *survey, const struct surveyed_point *point,
+                                     struct reader records, timestamp expires)
+{
+	const struct authority *authority = point->authority;
+	struct children children = {0};
+	for (struct record record; record_next(&records, &record);) {
+		const bool sound = !record.fault.code;
+		if (record.type != OBJECT_UNKNOWN && !record.skipped)
+			record_is_usable(&record, survey->settings->time, survey->settings->strict);
+		if (record.type == OBJECT_CERTIFICATE) {
+			struct child child = {ca_facts_unpack(record.payload).ski, record.name, record.payload,
+			                      SMALLER(expires, record.validity.end), NULL};
+			const bool admitted = authority_admits(authority, child.ski, &record.fault);
+			if (admitted && (sound || record.fault.code == FAULT_OVERCLAIM)) {
+				child.fault = record.fault.code ? xmemdup(&record.fault, sizeof record.fault) : NULL;
+				VECTOR_PUSH(&children, child);
+			}
+		}
+		if (survey->on_record)
+			survey->on_record(survey, point, &record);
+	}
+	return children;
+}
+
+/* The order in which the validator ranks several certificates for one key, with those not in use last. */
+static int by_key_then_name(const void *first, const void *second)
+{
+	const struct child *a = first, *b = second;
+	int order = slice_compare(a->ski, b->ski);
+	if (order == 0)
+		order = COMPARE(a->fault != NULL, b->fault != NULL);
+	return order ? order : slice_compare(a->name, b->name);
+}
+
+/* NOLINTNEXTLINE(misc-no-recursion): LIMIT_DEPTH bounds it */
+static void visit(const struct survey *survey, const struct surveyed_point *parent, struct authority *authority,
+                  const struct fault *certificate_fault)
+{
+	struct surveyed_point point = {.parent = parent, .authority = authority};
+	struct head head;
+	struct reader records;
+	store_load_point(survey->store, &authority->place, &point.stored);
+	const bool stored = head_unpack(buffer_slice(&point.stored.result), &head, &records);
+	if (parent && parent->fault.code) {
+		point.fault = parent->fault;
+		point.culprit = xstrdup(parent->culprit);
+		point.point_failed = parent->point_failed;
+	} else if (certificate_fault) {
+		point.fault = *certificate_fault;
+		point.culprit = slice_to_string(authority->certificate_uris);
+	} else {
+		judge_point(survey, &point, stored ? &head : NULL);
+	}
+	point.expires = stored ? SMALLER(authority->expires, head.crl.end) : authority->expires;
+	if (survey->on_point)
+		survey->on_point(survey, &point);
+	struct children children = visit_records(survey, &point, records, point.expires);
+	VECTOR_SORT(&children, by_key_then_name);
+	uint32_t rank = 0;
+	FOR_EACH (child, &children) {
+		rank = child > children.items && slice_equal(child[-1].ski, child->ski) ? rank + 1 : 0;
+		visit(survey, &point, authority_for_child(authority, child->facts, child->name, rank, child->expires),
+		      child->fault);
+		free(child->fault);
+	}
+	VECTOR_FREE(&children);
+	stored_point_free(&point.stored);
+	free(point.culprit);
+	authority_release(authority);
+}
+
+void survey_walk(const struct survey *survey)
+{
+	const struct trust_anchors *anchors = survey->settings->anchors;
+	store_begin(survey->store);
+	for (size_t i = 0; i < anchors->count; i++) {
+		struct stored_anchor stored = {0};
+		struct period validity;
+		store_load_anchor(survey->store, buffer_slice(&anchors->items[i].tal.key), &stored);
+		struct authority *root = anchor_authority(survey->settings, (uint8_t)i, buffer_slice(&stored.certificate),
+		                                          &validity, &(struct fault){0});
+		buffer_free(&stored.certificate);
+		if (root)
+			visit(survey, NULL, root, NULL);
+	}
+	store_commit(survey->store);
+}

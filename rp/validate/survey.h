@@ -1,0 +1,32 @@
+/* A read-only walk over the results that the last run stored, for the query commands. A run may be active meanwhile. */
+#pragma once
+
+#include "rp/store/points.h"
+#include "rp/table/table.h"
+#include "rp/validate/authority.h"
+#include "rp/validate/result.h"
+#include "rp/validate/settings.h"
+
+struct surveyed_point {
+	const struct surveyed_point *parent;
+	const struct authority *authority;
+	struct stored_point stored;
+	timestamp expires; /* of the chain down to its CRL */
+	bool last_good;    /* in use although the repository's current state is faulty */
+	/* Why it is not in use, which may lie above it, and the URI of the object at fault. */
+	struct fault fault;
+	char *culprit;
+	bool point_failed; /* that object is a manifest, not a CA's certificate */
+};
+
+struct survey {
+	struct store *store;
+	const struct validation_settings *settings;
+	const struct report *report;
+	/* Either may be NULL. A record's fault is its own; points that are not in use are walked too. */
+	void (*on_point)(const struct survey *survey, const struct surveyed_point *point);
+	void (*on_record)(const struct survey *survey, const struct surveyed_point *point, const struct record *record);
+	void *visitor;
+};
+
+void survey_walk(const struct survey *survey);
