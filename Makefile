@@ -3,7 +3,6 @@
 .SUFFIXES:
 all: uspas
 
-PYTHON = /usr/bin/python3
 STANDALONE_GOALS = clean distclean
 ifneq ($(filter-out $(STANDALONE_GOALS),$(or $(MAKECMDGOALS),all)),)
 -include build/config.mk
@@ -16,7 +15,6 @@ EMBEDDED = $(sort $(wildcard etc/tals/*.tal))
 WARNINGS = -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wvla $(WERROR)
 LANGUAGE = -std=c17 -pthread -I. -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -DUSPAS_VERSION='"$(VERSION)"' \
 	$(patsubst -I%,-isystem %,$(LIBRARY_CFLAGS))
-SANITIZERS = -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all
 
 configure: configure.ac
 	@command -v autoconf >/dev/null || { echo "autoconf is missing: apt-get install autoconf, or dnf install autoconf"; exit 1; }
@@ -44,7 +42,7 @@ build/$(1)/uspas: $$($(1)_OBJECTS)
 endef
 
 $(eval $(call variant,release,$$(CC),$$(CPPFLAGS) $$(CFLAGS)))
-$(eval $(call variant,sanitized,$$(CC),$$(SANITIZERS)))
+include tests/rules.mk
 
 uspas: build/release/uspas
 	cp -f $< $@

@@ -7,7 +7,7 @@ static bool is_word(struct slice text, const char *word)
 	return slice_equal_ignoring_case(text, slice_of(word));
 }
 
-/* Section 5 */
+/* Section 5. Records in use are vCard 3.0, which requires N, so both pass. */
 static void check_vcard(const struct der *der, struct slice vcard)
 {
 	bool named = false, reachable = false, ended = false;
@@ -16,8 +16,8 @@ static void check_vcard(const struct der *der, struct slice vcard)
 	der_require(der, text_is_utf8(vcard), FAULT_VCARD, "the vCard is not UTF-8");
 	der_require(der,
 	            lines_next(&lines, &line) && is_word(line, "BEGIN:VCARD") && lines_next(&lines, &line) &&
-	                is_word(line, "VERSION:4.0"),
-	            FAULT_VCARD, "the vCard does not start with BEGIN:VCARD and VERSION:4.0");
+	                (is_word(line, "VERSION:4.0") || is_word(line, "VERSION:3.0")),
+	            FAULT_VCARD, "the vCard does not start with BEGIN:VCARD and its version");
 	while (der_sound(der) && lines_next(&lines, &line)) {
 		const bool folded = line.data != lines.current.data;
 		if (line.size == 0 || (folded && !ended))
@@ -28,8 +28,9 @@ static void check_vcard(const struct der *der, struct slice vcard)
 		const bool contact = is_word(property, "ADR") || is_word(property, "TEL") || is_word(property, "EMAIL");
 		named |= is_word(property, "FN");
 		reachable |= contact;
-		der_require(der, ended || contact || is_word(property, "FN") || is_word(property, "ORG"), FAULT_VCARD,
-		            "the property %.*s is not allowed", SLICE_ARGS(slice_first(property, 40)));
+		der_require(der,
+		            ended || contact || is_word(property, "FN") || is_word(property, "N") || is_word(property, "ORG"),
+		            FAULT_VCARD, "the property %.*s is not allowed", SLICE_ARGS(slice_first(property, 40)));
 	}
 	der_require(der, ended, FAULT_VCARD, "END:VCARD is missing");
 	der_require(der, named && reachable, FAULT_VCARD, "the vCard needs FN, and one of ADR, TEL and EMAIL");

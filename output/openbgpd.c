@@ -2,7 +2,7 @@
 #include "output/format.h"
 
 /* bgpd refuses the whole file for one such customer, or one longer list. */
-enum { AS_TRANS = 23456, MOST_PROVIDERS = 10000 };
+enum { AS_TRANS = 23456, MOST_PROVIDERS = 9999 };
 
 static void write_head(struct buffer *out, const struct table *table)
 {

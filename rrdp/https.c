@@ -127,9 +127,10 @@ static size_t receive_body(const char *data, size_t one, size_t size, void *poin
 	(void)one;
 	struct https_client *client = pointer;
 	const struct download *download = client->download;
-	if (!carries_content(response_status(client)))
-		return 0;
 	client->received += size;
+	/* libcurl resolves a redirect's location only if its body is read to the end. */
+	if (!carries_content(response_status(client)))
+		return client->received <= LIMIT_HEADER_BYTES ? size : 0;
 	if (client->received > download->largest)
 		return fault_raise(client->fault, FAULT_LIMIT, "%s has more than %" PRIu64 " bytes", download->uri,
 		                   download->largest);

@@ -1,0 +1,26 @@
+import os
+
+import pytest
+
+from harness import Site
+
+for variable in list(os.environ):
+    if variable.lower().endswith("_proxy"):
+        del os.environ[variable]
+
+
+@pytest.fixture
+def site(tmp_path):
+    made = Site(tmp_path)
+    yield made
+    made.world.close()
+
+
+@pytest.fixture
+def filled(site):
+    """A site with a payload of each kind."""
+    site.ca.aspa("a", 64496, [64500, 4200000000])
+    site.ca.aspa("none", 64497, [0])
+    site.ca.roa("r", 64496, "192.0.2.0/24", "2001:db8::/32-48")
+    site.ca.router("router", [64496])
+    return site

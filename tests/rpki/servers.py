@@ -1,0 +1,125 @@
+"""HTTPS and rsync servers on loopback. Both bind at once, so no port is ever guessed."""
+
+import http.server
+import shutil
+import socket
+import socketserver
+import ssl
+import subprocess
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+
+def make_certificate(folder: Path, name: str = "localhost") -> tuple[Path, Path]:
+    """A self-signed TLS certificate and its key."""
+    certificate, key = folder / f"{name}.pem", folder / f"{name}.key"
+    subprocess.run(["openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes",
+                    "-days", "3650", "-subj", f"/CN={name}", "-addext", f"subjectAltName=DNS:{name}", "-keyout", key,
+                    "-out", certificate], check=True, capture_output=True)
+    return certificate, key
+
+
+class Server(socketserver.ThreadingTCPServer):
+    allow_reuse_address = daemon_threads = True
+    request_queue_size = 512
+
+    def __init__(self, handler: type[socketserver.BaseRequestHandler], port: int = 0) -> None:
+        super().__init__(("127.0.0.1", port), handler)
+        self.port: int = self.server_address[1]
+        self.closing = threading.Event()
+        threading.Thread(target=self._accept, daemon=True).start()
+
+    def _accept(self) -> None:
+        try:
+            while True:
+                self.process_request(*self.get_request())
+        except OSError:
+            self.server_close()
+
+    def close(self) -> None:
+        if not self.closing.is_set():
+            self.closing.set()
+            self.socket.shutdown(socket.SHUT_RDWR)
+
+    def handle_error(self, *_: Any) -> None:
+        """Clients may hang up at any point."""
+
+
+class Request(http.server.BaseHTTPRequestHandler):
+    protocol_version = "HTTP/1.1"
+    disable_nagle_algorithm = True
+    server: "Web"
+
+    def do_GET(self) -> None:
+        name = self.path.lstrip("/")
+        self.server.log.append(name)
+        (self.server.hooks.get(name) or self.server.hooks.get("*") or Request.send_file)(self)
+
+    @property
+    def file(self) -> Path:
+        return self.server.root / Path(self.path).name
+
+    def send_file(self) -> None:
+        if not self.file.is_file():
+            return self.answer(status=404)
+        self.start(Content_Length=self.file.stat().st_size)
+        with self.file.open("rb") as source:
+            shutil.copyfileobj(source, self.wfile, 1 << 20)
+
+    def start(self, status: int = 200, **headers: object) -> None:
+        self.send_response(status)
+        for name, value in headers.items():
+            self.send_header(name.replace("_", "-"), str(value))
+        self.end_headers()
+
+    def answer(self, body: bytes = b"", status: int = 200, **headers: object) -> None:
+        self.start(status, Content_Length=len(body), **headers)
+        self.wfile.write(body)
+
+    def log_message(self, *_: Any) -> None:
+        pass
+
+
+class Web(Server):
+    """Serves a folder. `hooks` maps a file's name, or "*", to a function that answers in its place."""
+
+    def __init__(self, root: Path, tls: tuple[Path, Path], port: int = 0) -> None:
+        self.root = root
+        self.hooks: dict[str, Callable[[Request], None]] = {}
+        self.log: list[str] = []
+        self.context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+        self.context.load_cert_chain(*tls)
+        super().__init__(Request, port)
+
+    def get_request(self) -> tuple[socket.socket, Any]:
+        connection, address = self.socket.accept()
+        try:
+            return self.context.wrap_socket(connection, server_side=True, do_handshake_on_connect=False), address
+        except OSError:
+            return connection, address
+
+
+class _RsyncSession(socketserver.BaseRequestHandler):
+    server: "Rsync"
+
+    def handle(self) -> None:
+        self.server.sessions += 1
+        if self.server.silent:
+            self.server.closing.wait()
+        elif self.server.up:
+            subprocess.run(["rsync", "--daemon", f"--config={self.server.config}"], stdin=self.request,
+                           stdout=self.request, stderr=subprocess.DEVNULL)
+
+
+class Rsync(Server):
+    """The real daemon, started for each connection as inetd would, with the one module "repo"."""
+
+    def __init__(self, root: Path) -> None:
+        self.config = root.with_name("rsyncd.conf")
+        self.up, self.silent, self.sessions = True, False, 0
+        owner = root.stat().st_uid
+        self.config.write_text("use chroot = no\nreverse lookup = no\nlog file = /dev/null\n"
+                               + "uid = 0\ngid = 0\n" * (owner == 0) + f"[repo]\npath = {root}\n")
+        super().__init__(_RsyncSession)

@@ -1,0 +1,248 @@
+"""One object for each rule of the profiles: its file name, how to make it, and the fault code that it must give."""
+
+from rpki import objects as o
+from rpki.der import NULL, TRUE, bits, content, generalized_time, integer, octets, oid, seq, tlv, x509_time
+from rpki.keys import P256, RSA, Key, PublicKey, name
+
+HOUR = 3600
+URI = "rsync://localhost/repo/x/"
+PREFIX = bits(b"\xc0\x00\x02")
+
+
+def ca_cert(issuer=True, **options):
+    def make(ca):
+        sia = [o.access(o.REPOSITORY, URI), o.access(o.MANIFEST, URI + "x.mft")]
+        settings = {"ca": True, "asns": [64496], "ips": ["192.0.2.0/24"], **options}
+        return o.certificate(settings.pop("key", None) or Key(), ca if issuer else None, 7, ca.world.year, sia, **settings)
+    return "x.cer", make
+
+
+def cert_with(**parts):
+    return ca_cert(parts={key.rstrip("_"): value for key, value in parts.items()})
+
+
+def sia_with(*entries):
+    return cert_with(sia=seq(*entries))
+
+
+def router(asns=(64496,), **options):
+    return "x.cer", lambda ca: ca.router("x", asns, **options)
+
+
+def aspa(customer=64496, providers=(64500,), **options):
+    return "x.asa", lambda ca: ca.aspa("x", customer, providers, **options)
+
+
+def envelope(**parts):
+    return aspa(cms=parts)
+
+
+def roa(*prefixes, **options):
+    return "x.roa", lambda ca: ca.roa("x", 64496, *prefixes or ["192.0.2.0/24"], **options)
+
+
+def roa_families(*families):
+    return roa(content=seq(integer(1), seq(*families)))
+
+
+def crl(**parts):
+    return "x.crl", lambda ca: o.crl(ca.key, 1, ca.world.year, [5], parts=parts)
+
+
+def manifest(ee={}, **parts):
+    return "x.mft", lambda ca: ca.inheriting("x.mft", o.manifest_content(1, ca.world.year, {"a.crl": b""}, parts), **ee)
+
+
+def files(*names, size=32):
+    return manifest(files=seq(*(o.manifest_entry(each, bytes(size)) for each in names)))
+
+
+def ghostbusters(vcard=o.VCARD, **options):
+    return "x.gbr", lambda ca: ca.inheriting("x.gbr", vcard, **options)
+
+
+def tak(body=lambda key: o.tak_key(key), **options):
+    return "x.tak", lambda ca: ca.inheriting("x.tak", seq(body(ca.key)), **options)
+
+
+def edited(sample, edit):
+    return sample[0], lambda ca: edit(sample[1](ca))
+
+
+def split_content():
+    body = o.aspa_content(64496, [64500])
+    pieces = b"\x24\x80" + octets(body[:5]) + octets(body[5:]) + b"\0\0"
+    return envelope(content=seq(oid(o.CONTENT_TYPES["asa"]), tlv(0xA0, pieces)))
+
+
+SOUND = {
+    "trust anchor": ca_cert(issuer=False),
+    "ca": ca_cert(),
+    "ca with ranges": ca_cert(asns=[1, (3, 9)], ips=["192.0.2.0-192.0.2.191", "2001:db8::1-2001:db8::5"]),
+    "ca that inherits": ca_cert(asns=o.INHERIT, ips=o.INHERIT),
+    "cps qualifier": cert_with(policy=seq(seq(oid("1.3.6.1.5.5.7.14.2"), seq(seq(oid("1.3.6.1.5.5.7.2.1"), tlv(0x16, b"x")))))),
+    "largest serial": cert_with(serial=integer(2**159 - 1)),
+    "router": router(),
+    "router with a range and a utf8 name": router([(64496, 64499)], parts={"subject": name(b"ROUTER", 0x0C)}),
+    "aspa": aspa(providers=[1, 2**32 - 1]),
+    "aspa with as0": aspa(providers=[0]),
+    "signer with sha256WithRSA": envelope(signer_algorithm=o.SHA256_WITH_RSA),
+    "roa": roa("192.0.2.0/24-32", "2001:db8::/32-128"),
+    "roa out of order": roa("192.0.2.128/25", "192.0.2.0/25", "192.0.2.0/25", ips=["192.0.2.0/24"]),
+    "crl": crl(),
+    "manifest": manifest(),
+    "ghostbusters": ghostbusters(),
+    "ghostbusters 3.0": ghostbusters(o.VCARD.replace(b"4.0", b"3.0\r\nN:;;;;")),
+    "tak": tak(lambda key: o.tak_key(key) + tlv(0xA0, o.tak_key(Key())) + tlv(0xA1, o.tak_key(Key()))),
+}
+
+TOLERATED = [
+    ("ber-envelope", edited(aspa(), lambda data: b"\x30\x80" + content(data) + b"\0\0")),
+    ("ber-envelope", edited(aspa(), lambda data: b"\x30\x83\x00" + data[2:])),
+    ("ber-envelope", split_content()),
+    ("algorithm-parameters", envelope(signer_digest=seq(oid(o.SHA256), NULL))),
+    ("algorithm-parameters", envelope(signer_algorithm=seq(oid(RSA)))),
+    ("name-utf8", cert_with(subject=name(b"abc", 0x0C))),
+    ("name-utf8", crl(issuer=name(b"abc", 0x0C))),
+    ("ee-notify", aspa(parts={"sia": seq(o.access(11, URI + "x.asa"), o.access(13, "https://localhost/n.xml"))})),
+    ("extra-uri", cert_with(aia=seq(o.access(2, "https://localhost/a.cer"), o.access(2, URI + "a.cer")))),
+    ("unknown-extension", cert_with(extra=o.extension("1.2.3.4", NULL))),
+    ("crl-empty-list", crl(entries=seq())),
+    ("crl-revocation-date", crl(entries=seq(seq(integer(5), tlv(0x17, b"nonsense"))))),
+    ("signing-time-late", envelope(time=o.attribute(5, x509_time(4000000000)))),
+]
+
+BROKEN = [
+    ("der-truncated", edited(aspa(), lambda data: data[:-1])),
+    ("der-length", edited(ca_cert(), lambda data: b"\x30\x83\x00" + data[2:])),
+    ("der-length", aspa(content=b"\x30\x80" + content(o.aspa_content(64496, [64500])) + b"\0\0")),
+    ("der-tag", cert_with(serial=octets(b"\1"))),
+    ("der-trailing", edited(aspa(), lambda data: data + b"\0")),
+    ("der-trailing", aspa(content=o.aspa_content(64496, [64500]) + NULL)),
+    ("der-value", cert_with(serial=b"\x02\x02\x00\x01")),
+    ("der-value", cert_with(basic=seq(b"\x01\x01\x01"))),
+    ("der-value", cert_with(usage=bits(b"\x07", 1))),
+    ("der-time", cert_with(validity=seq(tlv(0x17, b"260230000000Z"), x509_time(2000000000)))),
+    ("der-time", cert_with(validity=seq(generalized_time(1000000000), x509_time(2000000000)))),
+    ("integer-range", aspa(providers=[2**32])),
+    ("integer-range", aspa(providers=[-1])),
+    ("version", cert_with(version=tlv(0xA0, integer(1)))),
+    ("version", crl(version=b"")),
+    ("version", envelope(cms_version=integer(1))),
+    ("version", envelope(signer_version=integer(1))),
+    ("version", aspa(content=o.aspa_content(64496, [64500], None))),
+    ("version", aspa(content=o.aspa_content(64496, [64500], 2))),
+    ("version", manifest(number=tlv(0xA0, integer(1)) + integer(1))),
+    ("algorithm", cert_with(algorithm=seq(oid("1.2.840.113549.1.1.5"), NULL))),
+    ("algorithm", envelope(digests=tlv(0x31, seq(oid(o.SHA256)), seq(oid(o.SHA256))))),
+    ("algorithm", envelope(signer_digest=seq(oid("1.3.14.3.2.26")))),
+    ("algorithm", manifest(algorithm=oid("1.3.14.3.2.26"))),
+    ("key", ca_cert(key=Key(4))),
+    ("key", ca_cert(key=Key(16))),
+    ("key", ca_cert(key=Key(exponent=3))),
+    *(("uri", sia_with(o.access(5, uri), o.access(10, uri + "x.mft"))) for uri in [
+        "rsync://localhost/repo/../x/", "rsync://../repo/", "rsync://localhost/../", "rsync://-e/repo/",
+        "rsync://user@localhost/repo/", "rsync://localhost/re po/", "rsync://localhost/repo/\n/",
+        "rsync://localhost:99999/repo/", "rsync://localhost/repo/" + "a/" * 1100]),
+    ("name", cert_with(subject=seq())),
+    ("name", cert_with(subject=seq(tlv(0x31, seq(oid("2.5.4.10"), tlv(0x13, b"x")))))),
+    ("name", cert_with(subject=name(b"a_b"))),
+    ("serial", cert_with(serial=integer(0))),
+    ("serial", cert_with(serial=integer(-5))),
+    ("serial", cert_with(serial=integer(2**159))),
+    ("validity", cert_with(validity=seq(x509_time(2000000000), x509_time(1000000000)))),
+    ("extension-repeated", cert_with(extra=o.extension("basic", seq(TRUE)))),
+    ("extension-critical", cert_with(extra=o.extension("1.2.3.4", NULL, True))),
+    ("extension-critical", cert_with(basic=b"", extra=o.extension("basic", seq(TRUE), False))),
+    *(("extension-missing", cert_with(**{key: b""})) for key in ("ski", "aki", "usage", "crldp", "aia", "sia", "policy")),
+    ("extension-missing", aspa(parts={"ski": b""})),
+    ("extension-forbidden", aspa(ca=True)),
+    ("extension-forbidden", cert_with(eku=seq(oid("1.3.6.1.5.5.7.3.30")))),
+    ("extension-forbidden", router(ips=["192.0.2.0/24"])),
+    ("basic-constraints", cert_with(basic=seq(TRUE, integer(1)))),
+    ("ski", cert_with(ski=octets(bytes(20)))),
+    ("aki", cert_with(aki=seq(tlv(0x80, bytes(19))))),
+    ("aki", ca_cert(issuer=False, parts={"aki": seq(tlv(0x80, bytes(20)))})),
+    ("key-usage", cert_with(usage=bits(b"\x86", 1))),
+    ("key-usage", cert_with(usage=bits(b"\x06" + b"\xff" * 300))),
+    ("crldp", cert_with(crldp=seq(*[o.distribution_point(URI + "x.crl")] * 2))),
+    ("crldp", cert_with(crldp=seq(o.distribution_point("https://localhost/x.crl")))),
+    ("aia", cert_with(aia=seq(o.access(1, URI + "a.cer")))),
+    ("sia", sia_with(o.access(5, URI))),
+    ("sia", sia_with(o.access(5, URI), o.access(10, "rsync://localhost/repo/y/x.mft"))),
+    ("sia", aspa(parts={"sia": seq(o.access(5, URI))})),
+    ("policy", cert_with(policy=seq(seq(oid("1.3.6.1.5.5.7.14.3"))))),
+    ("resources-empty", ca_cert(asns=None, ips=None)),
+    ("resources-empty", cert_with(ip=seq(o.family(1, seq())))),
+    ("resources-family", cert_with(ip=seq(o.family(2, NULL), o.family(1, NULL)))),
+    ("resources-family", cert_with(ip=seq(seq(octets(b"\0\1\1"), NULL)))),
+    ("resources-family", cert_with(as_=seq(tlv(0xA0, NULL), tlv(0xA1, NULL)))),
+    ("resources-form", ca_cert(asns=[2, 1])),
+    ("resources-form", ca_cert(asns=[1, 2])),
+    ("resources-form", ca_cert(asns=[(5, 5)])),
+    ("resources-form", ca_cert(ips=["192.0.2.0/25", "192.0.2.128/25"])),
+    ("resources-form", ca_cert(ips=["192.0.2.0-192.0.2.255"])),
+    ("resources-form", cert_with(ip=seq(o.family(1, seq(bits(bytes(5))))))),
+    ("resources-inherit", ca_cert(issuer=False, asns=o.INHERIT)),
+    ("router-usage", router(parts={"eku": seq(oid("1.3.6.1.5.5.7.3.1"))})),
+    ("router-usage", router(parts={"eku": b""})),
+    ("router-key", router(key=PublicKey(P256, b"\4" + bytes(64)))),
+    ("router-resources", router(o.INHERIT)),
+    ("limit", router([(1, 2**32 - 1)])),
+    ("limit", cert_with(extra=b"".join(o.extension(f"1.2.{n}", NULL) for n in range(40)))),
+    ("signature", ca_cert(issuer=False, signer=Key())),
+    ("crl-times", crl(times=x509_time(2000000000) + x509_time(1000000000))),
+    ("crl-extensions", crl(number=b"")),
+    ("crl-extensions", crl(extra=o.extension("1.2.3.4", NULL))),
+    ("crl-extensions", crl(entries=seq(seq(integer(5), x509_time(1000000000), seq())))),
+    ("crl-number", crl(number=o.extension("number", integer(2**159)))),
+    ("cms-structure", envelope(content=seq(oid(o.CONTENT_TYPES["asa"])))),
+    ("cms-structure", envelope(certificates=b"")),
+    ("cms-structure", envelope(crls=tlv(0xA1))),
+    ("cms-structure", envelope(signers=tlv(0x31))),
+    ("cms-signer", envelope(signer_id=tlv(0x80, bytes(20)))),
+    *(("cms-attributes", envelope(**{key: b""})) for key in ("attributes", "time", "type", "digest")),
+    ("cms-attributes", envelope(more=seq(oid("1.2.840.113549.1.9.16.2.46"), tlv(0x31, integer(1))))),
+    ("cms-attributes", envelope(time=o.attribute(5, x509_time(1), x509_time(2)))),
+    ("cms-attributes", envelope(unsigned=tlv(0xA1))),
+    ("der-length", envelope(time=b"\x30\x81" + o.attribute(5, x509_time(1))[1:])),
+    ("cms-content-type", envelope(type=o.attribute(3, oid(o.CONTENT_TYPES["roa"])))),
+    ("cms-content-type", aspa(kind="roa")),
+    ("cms-digest", envelope(digest=o.attribute(4, octets(bytes(32))))),
+    ("cms-signature", aspa(cms_signer=Key())),
+    ("ee-must-inherit", manifest(ee={"asns": [64496]})),
+    ("ee-must-inherit", ghostbusters(asns=[64496])),
+    ("ee-must-inherit", tak(asns=[64496])),
+    ("manifest-number", manifest(number=integer(2**159))),
+    ("manifest-times", manifest(times=generalized_time(2000000000) * 2)),
+    ("manifest-entry", files()),
+    ("manifest-entry", files(b"a.roa", b"a.roa")),
+    ("manifest-entry", files(b"a.roa", size=31)),
+    *(("manifest-entry", files(each)) for each in (b"../a.roa", "é.roa".encode(), b".roa", b"a.b.roa", b"a\0.roa")),
+    ("roa-family", roa_families()),
+    ("roa-family", roa_families(o.family(1, seq()))),
+    ("roa-family", roa_families(o.family(3, seq(seq(PREFIX))))),
+    ("roa-family", roa_families(*[o.family(1, seq(seq(PREFIX)))] * 2)),
+    ("roa-prefix", roa("192.0.2.0/24-23")),
+    ("roa-prefix", roa("192.0.2.0/24-33")),
+    ("roa-prefix", roa("::ffff:192.0.2.0/120")),
+    ("roa-prefix", roa_families(o.family(1, seq(seq(bits(bytes(20))))))),
+    ("roa-resources", roa(ips=["192.0.2.0/25"])),
+    ("roa-resources", roa(ips=o.INHERIT)),
+    ("roa-resources", roa(asns=[64496])),
+    ("aspa-customer", aspa(0)),
+    *(("aspa-providers", aspa(providers=each)) for each in ([], [2, 1], [1, 1], [64496])),
+    ("aspa-as0", aspa(providers=[0, 1])),
+    *(("aspa-resources", aspa(asns=each)) for each in ([64497], [(64496, 64497)], [64496, 64499], o.INHERIT)),
+    ("aspa-resources", aspa(ips=["192.0.2.0/24"])),
+    ("tak", tak(lambda key: o.tak_key(Key()))),
+    ("tak", tak(lambda key: o.tak_key(key, "ftp://localhost/a.cer"))),
+    ("vcard", ghostbusters(o.VCARD.replace(b"EMAIL", b"PHOTO"))),
+    ("vcard", ghostbusters(o.VCARD.replace(b"FN:", b"ORG:"))),
+    ("vcard", ghostbusters(b"hello")),
+    ("expired", aspa(valid=(1000000000, 1100000000))),
+    ("not-yet-valid", aspa(valid=(4000000000, 4100000000))),
+    ("tal", ("x.tal", lambda ca: b"rsync://localhost/repo/ta.cer\n\nAAAA\n")),
+    ("tal", ("x.tal", lambda ca: b"")),
+    ("unknown-file-type", ("x.txt", lambda ca: b"hello")),
+]

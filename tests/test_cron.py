@@ -1,0 +1,64 @@
+"""`run` as cron and a terminal see it."""
+
+import os
+import pty
+import subprocess
+import threading
+
+from harness import USPAS, eventually, running, uspas
+from rpki.keys import Key
+
+
+def test_other_peoples_faults_are_counted_and_not_mailed(filled):
+    filled.ca.aspa("bad", 64498, [1], signer=Key())
+    filled.ca.child("dead", [64499], repository=filled.world.repository()).repository.take_down()
+    result = filled.run(verbose=False)
+    assert result.log == "" and result.json["metadata"]["invalidaspas"] == 1
+
+
+def test_a_second_run_meets_the_lock(site):
+    site.world.publish()
+    release = threading.Event()
+    site.repo.web.hooks["*"] = lambda request: release.wait() and request.send_file()
+    with running(USPAS, "run", *site.options()) as first:
+        eventually(lambda: site.repo.web.log)
+        assert f"another uspas (process {first.pid})" in site.run(status=3).log
+        release.set()
+        assert first.wait(30) == 0
+
+
+def test_a_run_that_validates_nothing_updates_only_metrics(filled):
+    metrics = filled.folder / "metrics"
+    filled.run("--output", f"metrics={metrics}")
+    before = filled.output.read_bytes()
+    assert "uspas_run_success 1\n" in metrics.read_text()
+    log = filled.run("--time", filled.now + 10**8, "--output", f"metrics={metrics}", status=3).log
+    assert "the outputs are untouched" in log and filled.output.read_bytes() == before
+    assert "uspas_run_success 0\n" in metrics.read_text() and 'uspas_ta_up{ta="ta"} 0' in metrics.read_text()
+
+
+def test_one_unwritable_output_leaves_all_as_they_were(filled):
+    filled.output.write_text("earlier")
+    filled.world.publish()
+    for path, cause in (filled.folder / "absent/x", "No such file"), ("/dev/full", "No space left"):
+        assert f"{path}: {cause}" in uspas("run", *filled.options(), "--output", f"csv={path}", status=3).stderr
+        assert filled.output.read_text() == "earlier" and not list(filled.folder.glob(".*.new"))
+
+
+def test_the_bundled_trust_anchors(tmp_path):
+    log = uspas("run", "--offline", "--cache", tmp_path, status=3).stderr
+    assert all(f"trust anchor {name} gave nothing" in log for name in ("afrinic", "apnic", "arin", "lacnic", "ripe"))
+
+
+def test_a_terminal_gets_progress_and_a_summary(filled):
+    filled.world.publish()
+    ours, theirs = pty.openpty()
+    subprocess.run([USPAS, "run", *filled.options()], stderr=theirs, check=True)
+    screen = os.read(ours, 65536).decode()
+    assert "files verified" in screen and "ta 3 2 3 1 0 0" in " ".join(screen.split())
+
+
+def test_a_broken_crypto_library_cannot_empty_the_table(filled):
+    config = filled.write("openssl.cnf", "openssl_conf = a\n[a]\nalg_section = b\n[b]\ndefault_properties = fips=yes\n")
+    filled.run()
+    assert "OpenSSL fail" in filled.run("--offline", status=3, env={"OPENSSL_CONF": config}).log

@@ -1,0 +1,110 @@
+"""RFC 9286: a publication point is used whole, or its last good copy is."""
+
+import pytest
+
+from rpki import objects as o
+from rpki.der import seq
+from rpki.keys import Key
+from rpki.world import DAY, HOUR
+
+OLD, NEW = {64496: [64500]}, {64496: [64501]}
+
+
+def published(site, action):
+    site.ca.issue()
+    action(site.repo.files)
+
+
+def with_crl(site, start, end, **options):
+    site.ca.issue(crl=o.crl(site.ca.key, 9, (site.now + start, site.now + end), **options))
+
+
+BREAKS = {
+    "manifest-missing": lambda s: published(s, lambda files: files.pop(s.ca.manifest_uri)),
+    "file-missing": lambda s: published(s, lambda files: files.pop(s.ca.base + "a.asa")),
+    "file-hash": lambda s: published(s, lambda files: files.update({s.ca.base + "a.asa": b"other"})),
+    "manifest-stale": lambda s: s.ca.issue(valid=(s.now - 100, s.now - 50)),
+    "manifest-premature": lambda s: s.ca.issue(valid=(s.now + HOUR, s.now + DAY)),
+    "crl-stale": lambda s: with_crl(s, -100, -50),
+    "crl-premature": lambda s: with_crl(s, HOUR, DAY),
+    "signature": lambda s: with_crl(s, -100, DAY, signer=Key()),
+    "revoked": lambda s: with_crl(s, -100, DAY, revoked=[s.ca.serial + 1]),
+    "cms-signature": lambda s: s.ca.issue(cms_signer=Key()),
+    "wrong-crl": lambda s: s.ca.issue(parts={"crldp": seq(o.distribution_point(s.ca.base + "other.crl"))}),
+    "manifest-location": lambda s: s.ca.issue(parts={"sia": seq(o.access(o.SIGNED_OBJECT, s.ca.base + "other.mft"))}),
+}
+
+
+@pytest.mark.parametrize("code", BREAKS)
+def test_a_broken_point_gives_nothing_then_its_last_good_copy(site, code):
+    site.ca.child("leaf", [64497])
+    site.ca.aspa("a", 64496, [64500])
+    BREAKS[code](site)
+    result = site.run()
+    assert result.aspas == {} and result.about("ca.mft") == {code}
+    assert [ca["rpkiManifest"] for ca in result.json["nonfunc_cas"]] == [site.ca.manifest_uri]
+    site.ca.aspa("a", 64496, [64500])
+    assert site.run().aspas == OLD
+    site.ca.aspa("a", 64496, [64501])
+    BREAKS[code](site)
+    for options in [], ["--revalidate"]:
+        result = site.run(*options)
+        assert result.aspas == OLD and result.about("ca.mft") == {code, "last-good-copy"}
+    site.ca.aspa("a", 64496, [64501])
+    assert site.run().aspas == NEW
+
+
+def test_the_last_good_copy_ends_when_it_is_stale(site):
+    site.ca.aspa("a", 64496, [64500])
+    site.ca.issue(valid=(site.now - HOUR, site.now + 100))
+    site.run()
+    BREAKS["file-missing"](site)
+    result = site.run("--time", site.now + 200)
+    assert result.aspas == {} and result.codes == {"file-missing"}
+
+
+@pytest.mark.parametrize("number, later, accepted", [(1, 1, True), (0, 1, False), (1, 0, False), (-1, -1, False)])
+def test_number_and_time_must_both_advance(site, number, later, accepted):
+    site.ca.aspa("a", 64496, [64500])
+    site.ca.number = 5
+    site.ca.issue(valid=(site.now - 100, site.now + DAY))
+    site.run()
+    site.ca.aspa("a", 64496, [64501])
+    site.ca.number = 5 + number
+    site.ca.issue(valid=(site.now - 100 + later, site.now + DAY))
+    result = site.run()
+    assert (result.aspas, result.codes) == ((NEW, set()) if accepted else (OLD, {"manifest-replay", "last-good-copy"}))
+
+
+def test_a_new_file_name_restarts_the_number(site):
+    site.ca.number = 500
+    site.run()
+    site.ca.manifest_uri, site.ca.number = site.ca.base + "new.mft", 0
+    site.ca.certify([64496], None)
+    site.ca.aspa("a", 64496, [64501])
+    site.ca.issue(valid=(site.now - 5, site.now + DAY))
+    result = site.run()
+    assert result.aspas == NEW and result.codes == {"manifest-renamed"}
+
+
+@pytest.mark.parametrize("rrdp", [True, False])
+def test_unlisted_and_unknown_files_do_no_harm(site, rrdp):
+    ca = site.ca.child("leaf", [(64496, 64497)], repository=site.world.repository(rrdp))
+    ca.aspa("a", 64496, [64500])
+    ca.aspa("unlisted", 64497, [64500])
+    del ca.files["unlisted.asa"]
+    ca.put("future.xyz", b"?")
+    ca.put("empty.roa", b"")
+    ca.put("old.crl", o.crl(ca.key, 1, site.world.year, [ca.serials["a.asa"]]))
+    result = site.run()
+    assert result.aspas == OLD and result.about("future.xyz") == {"unknown-file-type"}
+    assert result.about("old.crl") == {"extra-crl"} and result.about("empty.roa") == {"der-tag"}
+
+
+def test_fifty_thousand_entries(site):
+    site.ca.aspa("a", 64496, [64500])
+    for number in range(50000):
+        site.ca.put(f"{number}.xyz", b"x")
+    site.world.publish(tree=False)
+    result = site.run()
+    assert result.aspas == OLD and "48000 more with the code unknown-file-type" in result.log

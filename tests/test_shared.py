@@ -1,0 +1,79 @@
+"""Outside checks and public data, when a `shared` folder stands beside the checkout."""
+
+import contextlib
+import csv
+import gzip
+import hashlib
+import os
+import re
+import sqlite3
+import subprocess
+
+import pytest
+
+from harness import PEERS, ROOT, USPAS
+
+SHARED = ROOT.parent / "shared"
+ACCEPTANCE, RRDP = SHARED / "acceptance", SHARED / "corpus/rrdp"
+pytestmark = pytest.mark.skipif(not ACCEPTANCE.is_dir(), reason="there is no ../shared")
+
+
+def rows(path):
+    return list(csv.DictReader(path.read_text().splitlines(), delimiter="\t", quoting=csv.QUOTE_NONE)) if path.exists() else []
+
+
+@pytest.mark.parametrize("words", [
+    ["run", USPAS],
+    ["run", "--file", ACCEPTANCE / "features.py", USPAS, "confederation", "only", "guard", "cron"],
+    ["corpus", USPAS, "objects", "trees"],
+], ids=lambda words: "-".join(os.path.basename(word) for word in words))
+def test_acceptance(words):
+    done = subprocess.run([ACCEPTANCE / words[0], *words[1:]], capture_output=True, text=True,
+                          env={**os.environ, "PEERS": str(PEERS.parent)})
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+def read(name):
+    data = (RRDP / name).read_bytes()
+    return gzip.decompress(data) if name.endswith(".gz") else data
+
+
+def offer(site, session, serial, snapshot, deltas={}):
+    """Announces the files from a server on loopback, whatever hosts the corpus names."""
+    repo = site.repo
+    site.world.publish()
+    repo.session, repo.serial = session, int(serial)
+    repo.deltas = {number: f"delta{number}" for number in deltas}
+    for name, data in [*zip(repo.deltas.values(), deltas.values()), (repo.snapshot, snapshot or repo.document("snapshot", []))]:
+        (repo.www / name).write_bytes(data)
+        repo.hashes[name] = hashlib.sha256(data).hexdigest()
+    repo.rewrite(repo.snapshot, (repo.www / repo.snapshot).read_bytes())
+    return site.run().about("notification.xml")
+
+
+@pytest.mark.parametrize("row", rows(RRDP / "expected.tsv"), ids=lambda row: row["file"])
+def test_rrdp_files(site, row):
+    data = read(row["file"])
+    if row["kind"] == "notification":
+        local = re.sub(rb'uri="https?://[^/"]*/', f'uri="{site.repo.https}absent'.encode(), data)
+        site.repo.web.hooks["*"] = lambda request: request.answer(local, 404 if "absent" in request.path else 200)
+        codes = site.run().about("notification.xml") - {"http-status"}
+    elif row["kind"] == "snapshot":
+        codes = offer(site, row["session_id"], row["serial"], data)
+    else:
+        offer(site, row["session_id"], int(row["serial"]) - 1, None)
+        codes = offer(site, row["session_id"], row["serial"], None, {int(row["serial"]): data}) - {"rrdp-conflict"}
+    assert codes in {"accept": [set()], "reject": [{"rrdp-schema"}], "either": [set(), {"rrdp-conflict"}]}[row["verdict"]]
+
+
+def test_a_real_sequence_of_deltas(site):
+    snapshot = read("krill-sequence/snapshot-2656.xml")
+    session = re.search(rb'session_id="([^"]*)"', snapshot)[1].decode()
+    assert not offer(site, session, 2656, snapshot)
+    assert not offer(site, session, 2658, None, {n: read(f"krill-sequence/delta-{n}.xml") for n in (2657, 2658)})
+    with contextlib.closing(sqlite3.connect(site.cache / "store/objects.db")) as database:
+        stored = database.execute("SELECT directory.uri, name, hash FROM file JOIN directory ON directory = directory.id"
+                                  " JOIN repository ON repository = repository.id WHERE died = 0 AND repository.uri = ?",
+                                  [site.repo.notify.encode()]).fetchall()
+    assert {((folder + name).decode(), digest.hex()) for folder, name, digest in stored} == {
+        (row["uri"], row["sha256"]) for row in rows(RRDP / "krill-sequence/state-2658.tsv")}
