@@ -28,6 +28,7 @@ USPAS_LIBRARY([libcurl], [7.85], [libcurl4-openssl-dev], [libcurl-devel])
 USPAS_LIBRARY([libxml-2.0], [2.9], [libxml2-dev], [libxml2-devel])
 USPAS_LIBRARY([jansson], [2.13], [libjansson-dev], [jansson-devel])
 USPAS_LIBRARY([sqlite3], [3.35], [libsqlite3-dev], [sqlite-devel])
+USPAS_LIBRARY([libmicrohttpd], [0.9.71], [libmicrohttpd-dev], [libmicrohttpd-devel])
 USPAS_LIBRARY([zlib], [1.2.9], [zlib1g-dev], [zlib-devel])
 
 AS_IF([test -n "$uspas_debian"], [AC_MSG_ERROR([some libraries are missing. Install them with

@@ -46,4 +46,4 @@ static const struct section sections[] = {
     {PROTOCOL("aspa", "ASPAS"), .items = ITEMS_ASPAS, .write_item = write_aspa, .needs = PAYLOAD_BIT(PAYLOAD_ASPA)},
 };
 
-const struct format bird_format = {"bird", "text/plain", sections, COUNT_OF(sections)};
+const struct format bird_format = {"bird", "text/plain", sections, COUNT_OF(sections), true};

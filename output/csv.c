@@ -24,4 +24,4 @@ static const struct section sections[] = {
     {.opening = "ASN,IP Prefix,Max Length,Trust Anchor,Expires\n", .items = ITEMS_VRPS, .write_item = write_vrp},
 };
 
-const struct format csv_format = {"csv", "text/csv", sections, COUNT_OF(sections)};
+const struct format csv_format = {"csv", "text/csv", sections, COUNT_OF(sections), false};

@@ -18,6 +18,7 @@ struct format {
 	const char *name, *media_type;
 	const struct section *sections;
 	size_t section_count;
+	bool payloads_only; /* the text has no times or counts that change while the payloads stay */
 };
 
 extern const struct format json_format, bird_format, openbgpd_format, csv_format, notation_format, metrics_format;

@@ -129,4 +129,4 @@ static const struct section sections[] = {
     ARRAY("aspas", ITEMS_ASPAS, write_aspa, "\n}\n"),
 };
 
-const struct format json_format = {"json", "application/json", sections, COUNT_OF(sections)};
+const struct format json_format = {"json", "application/json", sections, COUNT_OF(sections), false};

@@ -102,4 +102,4 @@ static void write_repositories(struct buffer *out, const struct table *table)
 static const struct section sections[] = {
     {.write_head = write_run}, {.write_head = write_anchors}, {.write_head = write_repositories}};
 
-const struct format metrics_format = {"metrics", "text/plain; version=0.0.4", sections, COUNT_OF(sections)};
+const struct format metrics_format = {"metrics", "text/plain; version=0.0.4", sections, COUNT_OF(sections), false};

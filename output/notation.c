@@ -10,4 +10,4 @@ static void write_aspa(struct buffer *out, const struct table *table, const void
 
 static const struct section sections[] = {{.items = ITEMS_ASPAS, .write_item = write_aspa}};
 
-const struct format notation_format = {"notation", "text/plain", sections, COUNT_OF(sections)};
+const struct format notation_format = {"notation", "text/plain", sections, COUNT_OF(sections), true};

@@ -56,4 +56,4 @@ static const struct section sections[] = {
     {SET("aspa-set", PAYLOAD_ASPA), .items = ITEMS_ASPAS, .write_item = write_aspa},
 };
 
-const struct format openbgpd_format = {"openbgpd", "text/plain", sections, COUNT_OF(sections)};
+const struct format openbgpd_format = {"openbgpd", "text/plain", sections, COUNT_OF(sections), false};

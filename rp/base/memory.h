@@ -35,8 +35,8 @@ void *search_array(const void *key, const void *items, size_t count, size_t size
 __attribute__((returns_nonnull)) void *vector_grow(void *items, size_t *capacity, size_t needed, size_t size);
 
 #define VECTOR_RESERVE(vector, more)                                                                                   \
-	((vector)->items =                                                                                                 \
-	     vector_grow((vector)->items, &(vector)->capacity, (vector)->count + (more), sizeof *(vector)->items))
+	((vector)->items = vector_grow((vector)->items, &(vector)->capacity, (vector)->count + (more),                     \
+	                               sizeof(__typeof__(*(vector)->items))))
 #define VECTOR_PUSH(vector, ...) (VECTOR_RESERVE(vector, 1), (vector)->items[(vector)->count++] = (__VA_ARGS__))
 #define VECTOR_SORT(vector, compare) sort_array((vector)->items, (vector)->count, sizeof *(vector)->items, compare)
 #define VECTOR_SEARCH(vector, key, compare)                                                                            \

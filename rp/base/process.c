@@ -23,10 +23,22 @@ pid_t process_fork(struct error *error)
 		return child;
 	if (prctl(PR_SET_PDEATHSIG, SIGKILL) != 0 || getppid() != parent)
 		_exit(STATUS_FAILED);
+	/* `pkill -HUP uspas` is meant for the server alone, so what it has blocked stays blocked, but for these. */
+	sigset_t endings;
+	sigemptyset(&endings);
+	sigaddset(&endings, SIGTERM);
+	sigaddset(&endings, SIGINT);
+	sigprocmask(SIG_UNBLOCK, &endings, NULL);
+	return 0;
+}
+
+void process_restore_signals(void)
+{
 	sigset_t none;
 	sigemptyset(&none);
 	sigprocmask(SIG_SETMASK, &none, NULL);
-	return 0;
+	signal(SIGPIPE, SIG_DFL);
+	signal(SIGXFSZ, SIG_DFL);
 }
 
 int process_wait(pid_t child)

@@ -5,8 +5,10 @@
 
 #include <sys/types.h>
 
-/* fork(), with a child that dies with its parent and has the usual signal handling. -1 sets the error. */
+/* fork(), with a child that dies with its parent. -1 sets the error. */
 pid_t process_fork(struct error *error);
+/* Before exec(): other programs expect the usual signal handling. */
+void process_restore_signals(void);
 /* The exit status, or 128 plus the signal. */
 int process_wait(pid_t child);
 /* A connected pair of stream sockets. */

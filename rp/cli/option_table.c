@@ -10,6 +10,8 @@
 #define NUMBER(member, low, high, normal)                                                                              \
 	FIELD(OPTION_NUMBER, member), .least = (low), .most = (high), .usual = (normal)
 
+#define AT_START .needs_restart = true
+
 #define ALL (~0U)
 #define CYCLE (FOR_RUN | FOR_SERVE)
 #define QUERIES (FOR_INSPECT | FOR_VERIFY | FOR_AUDIT | FOR_EXPLAIN | FOR_LINT | FOR_DIFF)
@@ -17,7 +19,7 @@
 const struct option option_table[] = {
     {"config", "FILE", ALL, "read options from FILE, one `key = value` to a line; the command line wins", TEXT(config)},
     {"cache", "DIR", ALL, "the cache (default /var/cache/uspas for root, else ~/.cache/uspas)", TEXT(cache),
-     .path = IS_PATH},
+     .path = IS_PATH, AT_START},
     {"verbose", NULL, ALL, "show every finding; twice, details too (short: -v)", FIELD(OPTION_COUNTER, verbose)},
     {"json", NULL, QUERIES, "answer in JSON", FLAG(json)},
     {"time", "T", CYCLE | FOR_INSPECT | FOR_LINT, "judge as of Unix seconds or an RFC 3339 time", TEXT(time),
@@ -61,5 +63,37 @@ const struct option option_table[] = {
      NUMBER(max_repository_size, 1, 1 << 20, DEFAULT_REPOSITORY_MIB)},
     {"max-repository-files", "N", CYCLE, "refuse a repository with more files",
      NUMBER(max_repository_files, 1, 1 << 30, DEFAULT_REPOSITORY_FILES)},
+
+    {"rtr", "ADDR:PORT", FOR_SERVE, "serve RTR there (with no listener at all: port 8323 on loopback)", LIST(rtr),
+     .check = check_endpoint, AT_START},
+    {"http", "ADDR:PORT", FOR_SERVE, "serve the outputs, metrics, health and the web page there", LIST(http),
+     .check = check_endpoint, AT_START},
+    {"refresh", "SECONDS", FOR_SERVE, "the pause between cycles, give or take a tenth", NUMBER(refresh, 1, DAY, 120)},
+    {"stale-after", "SECONDS", FOR_SERVE, "the age of the data at which /health fails",
+     NUMBER(stale_after, 1, 30 * DAY, 2 * HOUR)},
+    {"history", "N", FOR_SERVE, "serials for which routers get only the changes",
+     NUMBER(history, 0, 10000, DEFAULT_HISTORY)},
+    {"rtr-allow", "PREFIX", FOR_SERVE, "admit only routers from there", LIST(rtr_allow), .check = check_prefixes},
+    {"http-allow", "PREFIX", FOR_SERVE, "admit only HTTP clients from there", LIST(http_allow),
+     .check = check_prefixes},
+    {"rtr-md5", "PREFIX=FILE", FOR_SERVE, "require TCP-MD5 from those routers, with the key in FILE", LIST(rtr_md5),
+     .path = PATH_AFTER_EQUALS, .check = check_md5, AT_START},
+    {"rtr-tls", "ADDR:PORT", FOR_SERVE, "serve RTR over TLS there", LIST(rtr_tls), .check = check_endpoint, AT_START},
+    {"rtr-tls-cert", "PEM", FOR_SERVE, "our certificate chain for that", TEXT(rtr_tls_cert), .path = IS_PATH, AT_START},
+    {"rtr-tls-key", "PEM", FOR_SERVE, "its key", TEXT(rtr_tls_key), .path = IS_PATH, AT_START},
+    {"rtr-tls-client-ca", "PEM", FOR_SERVE, "require a certificate from this CA that names the router's address",
+     TEXT(rtr_tls_client_ca), .path = IS_PATH, AT_START},
+    {"rtr-refresh", "SECONDS", FOR_SERVE, "how often routers should poll", NUMBER(rtr_refresh, 1, DAY, HOUR)},
+    {"rtr-retry", "SECONDS", FOR_SERVE, "how soon routers should try again after a failure",
+     NUMBER(rtr_retry, 1, 2 * HOUR, 600)},
+    {"rtr-expire", "SECONDS", FOR_SERVE, "how long routers may keep data without us",
+     NUMBER(rtr_expire, 600, 2 * DAY, 2 * HOUR)},
+    {"rtr-max-version", "N", FOR_SERVE, "the highest RTR version to speak; ASPA needs 2",
+     NUMBER(rtr_max_version, 0, 2, 2)},
+    {"rtr-max-clients", "N", FOR_SERVE, "the most RTR connections at once",
+     NUMBER(rtr_max_clients, 1, 100000, DEFAULT_RTR_CLIENTS)},
+    {"rtr-farewell", "KIND", FOR_SERVE,
+     "on shutdown send none, restart (Cache Restart) or shutdown (Cache Shutdown); default none", TEXT(rtr_farewell),
+     .check = check_farewell},
     {0},
 };

@@ -224,6 +224,21 @@ bool options_read(const struct invocation *invocation, struct buffer *config_tex
 	return take_command_line(&parser, error) && (!options->config || take_config(&parser, config_text, error));
 }
 
+static struct strings values_of(const struct options *options, const struct option *option)
+{
+	char **field = field_of((struct options *)options, option);
+	return option->kind == OPTION_LIST ? *(struct strings *)field : (struct strings){field, *field != NULL, 0};
+}
+
+bool options_differ(const struct options *a, const struct options *b, const struct option *option)
+{
+	const struct strings first = values_of(a, option), second = values_of(b, option);
+	bool differ = first.count != second.count;
+	for (size_t i = 0; !differ && i < first.count; i++)
+		differ = strcmp(first.items[i], second.items[i]) != 0;
+	return differ;
+}
+
 void options_free(struct options *options)
 {
 	for (const struct option *option = option_table; option->name; option++) {

@@ -31,6 +31,10 @@ struct options {
 	char *ca_file, *proxy, *rsync_program;
 	bool allow_local_hosts;
 	uint32_t idle_timeout, repository_timeout, fetch_timeout, max_repository_size, max_repository_files;
+	/* Serving */
+	struct strings rtr, rtr_tls, http, rtr_allow, http_allow, rtr_md5;
+	char *rtr_tls_cert, *rtr_tls_key, *rtr_tls_client_ca, *rtr_farewell;
+	uint32_t refresh, stale_after, history, rtr_refresh, rtr_retry, rtr_expire, rtr_max_version, rtr_max_clients;
 };
 
 enum option_kind { OPTION_FLAG, OPTION_COUNTER, OPTION_NUMBER, OPTION_TEXT, OPTION_LIST };
@@ -46,6 +50,7 @@ struct option {
 	size_t offset;
 	uint32_t least, most, usual;
 	enum option_path path;
+	bool needs_restart; /* SIGHUP does not change it */
 	bool (*check)(const char *value, struct error *error);
 };
 
@@ -65,4 +70,6 @@ struct invocation {
 struct buffer;
 bool options_read(const struct invocation *invocation, struct buffer *config_text, struct options *options,
                   struct error *error);
+/* For a text or a list. */
+bool options_differ(const struct options *a, const struct options *b, const struct option *option);
 void options_free(struct options *options);

@@ -18,7 +18,7 @@ enum status command_run(const struct invocation *invocation, const struct option
 	} else {
 		plan.validation.show_progress = isatty(STDERR_FILENO);
 		plan.summary |= plan.validation.show_progress;
-		status = cycle_run(&plan, &cache, (struct cycle_request){.accept_drop = options->accept_drop}, NULL);
+		status = cycle_run(&plan, &cache, (struct cycle_request){.accept_drop = options->accept_drop, .progress = -1});
 	}
 	cache_close(&cache);
 	plan_free(&plan);

@@ -92,6 +92,43 @@ bool value_output(const char *value, struct output *output, struct error *error)
 	return true;
 }
 
+static bool take_prefix(struct slice word, struct prefix *prefix, struct error *error)
+{
+	const char *problem = prefix_parse(word, prefix);
+	return !problem || error_set(error, "\"%.*s\": %s", SLICE_ARGS(word), problem);
+}
+
+bool value_prefixes(const char *value, struct allow_list *list, struct error *error)
+{
+	struct slice rest = slice_of(value), word = text_next_word(&rest, ", \t");
+	do {
+		if (list->count == COUNT_OF(list->items))
+			return error_set(error, "more than %zu prefixes", list->count);
+		if (!take_prefix(word, &list->items[list->count++], error))
+			return false;
+	} while ((word = text_next_word(&rest, ", \t")).size);
+	return true;
+}
+
+bool value_farewell(const char *value, enum rtr_error *farewell, struct error *error)
+{
+	static const enum rtr_error codes[] = {RTR_ERRORS, RTR_CACHE_RESTART, RTR_CACHE_SHUTDOWN};
+	size_t chosen = 0;
+	if (!value_choice(slice_of(value), (const char *const[]){"none", "restart", "shutdown", NULL}, &chosen, error))
+		return false;
+	*farewell = codes[chosen];
+	return true;
+}
+
+bool value_md5(const char *value, struct prefix *peers, const char **path, struct error *error)
+{
+	const char *equals = strchr(value, '=');
+	if (!equals || !equals[1])
+		return error_set(error, "this is not PREFIX=FILE");
+	*path = equals + 1;
+	return take_prefix(text_trim(slice_at(value, (size_t)(equals - value))), peers, error);
+}
+
 bool check_time(const char *value, struct error *error)
 {
 	return timestamp_parse(value, &(timestamp){0}) ||
@@ -114,4 +151,24 @@ bool check_confederation(const char *value, struct error *error)
 bool check_output(const char *value, struct error *error)
 {
 	return value_output(value, &(struct output){0}, error);
+}
+
+bool check_endpoint(const char *value, struct error *error)
+{
+	return endpoint_parse(value, &(struct endpoint){0}, error);
+}
+
+bool check_prefixes(const char *value, struct error *error)
+{
+	return value_prefixes(value, &(struct allow_list){0}, error);
+}
+
+bool check_farewell(const char *value, struct error *error)
+{
+	return value_farewell(value, &(enum rtr_error){0}, error);
+}
+
+bool check_md5(const char *value, struct error *error)
+{
+	return value_md5(value, &(struct prefix){0}, &(const char *){0}, error);
 }

@@ -1,19 +1,27 @@
 /* The small languages of option values. Each parser doubles as the option table's check. */
 #pragma once
 
-#include "rp/base/log.h"
+#include "output/rtr/pdu.h"
+#include "rp/base/endpoint.h"
 #include "rp/run/plan.h"
 
 /* `choices` ends with NULL. Case does not matter. */
 bool value_choice(struct slice value, const char *const *choices, size_t *chosen, struct error *error);
 bool value_switch(const char *value, bool *on, struct error *error);
-/* These two add to what is there. */
+/* These three add to what is there. */
 bool value_payload_types(const char *value, payload_set *types, struct error *error);
 bool value_confederation(const char *value, struct merge_rules *rules, struct error *error);
-/* The path points into the value. */
+bool value_prefixes(const char *value, struct allow_list *list, struct error *error);
+bool value_farewell(const char *value, enum rtr_error *farewell, struct error *error);
+/* The paths point into the value. */
+bool value_md5(const char *value, struct prefix *peers, const char **path, struct error *error);
 bool value_output(const char *value, struct output *output, struct error *error);
 
 bool check_time(const char *value, struct error *error);
 bool check_payload_types(const char *value, struct error *error);
 bool check_confederation(const char *value, struct error *error);
 bool check_output(const char *value, struct error *error);
+bool check_endpoint(const char *value, struct error *error);
+bool check_prefixes(const char *value, struct error *error);
+bool check_farewell(const char *value, struct error *error);
+bool check_md5(const char *value, struct error *error);

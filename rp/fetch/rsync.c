@@ -12,6 +12,7 @@
 
 #include "rp/base/address.h"
 #include "rp/base/limits.h"
+#include "rp/base/process.h"
 #include "rp/base/text.h"
 #include "rp/base/timestamp.h"
 #include "rp/base/uri.h"
@@ -75,6 +76,7 @@ static _Noreturn void become_rsync(char *const *command, char *const *environmen
 	const struct rlimit memory = {LIMIT_RSYNC_MEMORY, LIMIT_RSYNC_MEMORY};
 	const struct rlimit file_size = {LIMIT_OBJECT_BYTES, LIMIT_OBJECT_BYTES};
 	const int nothing = open("/dev/null", O_RDONLY | O_CLOEXEC);
+	process_restore_signals();
 	/* On SIGTERM rsync takes its own children with it. */
 	if (setpgid(0, 0) == 0 && prctl(PR_SET_PDEATHSIG, SIGTERM) == 0 && getppid() == parent &&
 	    dup2(nothing, STDIN_FILENO) >= 0 && dup2(output, STDOUT_FILENO) >= 0 && dup2(output, STDERR_FILENO) >= 0) {

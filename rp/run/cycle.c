@@ -1,5 +1,6 @@
 #include "rp/run/cycle.h"
 
+#include "rp/base/files.h"
 #include "rp/run/anchors.h"
 #include "rp/run/children.h"
 #include "rp/run/hook.h"
@@ -33,8 +34,7 @@ static void finish_table(const struct plan *plan, const struct cache *cache, boo
 	table_settle(table);
 }
 
-enum status cycle_run(const struct plan *plan, const struct cache *cache, struct cycle_request request,
-                      void (*published)(void))
+enum status cycle_run(const struct plan *plan, const struct cache *cache, struct cycle_request request)
 {
 	const struct validation_settings settings = settings_for(plan, request);
 	const int64_t start_ms = monotonic_ms();
@@ -57,8 +57,8 @@ enum status cycle_run(const struct plan *plan, const struct cache *cache, struct
 		publish_metrics_alone(&plan->outputs, &table);
 		status = STATUS_FAILED;
 	} else {
-		if (published)
-			published();
+		if (request.progress >= 0)
+			descriptor_write_all(request.progress, SLICE("."));
 		if (report_count_failed_anchors(&table.report) || report_total(&table.report, TALLY_HELD_BACK))
 			status = STATUS_BAD_NEWS;
 		if (!hook_run(plan, cache, &table, &error)) {

@@ -8,8 +8,8 @@
 struct cycle_request {
 	bool on_timer; /* repositories that were asked a moment ago, or keep failing, are left alone */
 	bool accept_drop;
+	int progress; /* gets a byte as soon as the new table is in the cache; or -1 */
 };
 
-/* The cache must be acquired. `published`, if given, is called as soon as the new table is in the cache. */
-enum status cycle_run(const struct plan *plan, const struct cache *cache, struct cycle_request request,
-                      void (*published)(void));
+/* The cache must be acquired. */
+enum status cycle_run(const struct plan *plan, const struct cache *cache, struct cycle_request request);

@@ -22,8 +22,7 @@ static bool run_command(const char *command, uint32_t seconds, struct error *err
 	if (child < 0)
 		return false;
 	if (child == 0) {
-		signal(SIGPIPE, SIG_DFL);
-		signal(SIGXFSZ, SIG_DFL);
+		process_restore_signals();
 		execl("/bin/sh", "sh", "-c", command, (char *)NULL);
 		_exit(NOT_STARTED);
 	}

@@ -22,19 +22,41 @@ static uint32_t checksum(struct slice bytes)
 	return (uint32_t)crc32_z(0, bytes.data, bytes.size);
 }
 
-void asns_pack(struct buffer *out, const struct asns *asns)
+static void asns_pack(struct buffer *out, const struct asns *asns)
 {
 	pack_number(out, asns->count);
 	FOR_EACH (asn, asns)
 		pack_number(out, *asn);
 }
 
-struct asns asns_unpack(struct reader *in)
+static struct asns asns_unpack(struct reader *in)
 {
 	struct asns asns = {0};
 	for (size_t count = unpack_count(in); count; count--)
 		VECTOR_PUSH(&asns, unpack_uint32(in));
 	return asns;
+}
+
+void aspas_pack(struct buffer *out, const struct aspas *aspas)
+{
+	pack_number(out, aspas->count);
+	FOR_EACH (aspa, aspas) {
+		pack_number(out, aspa->customer);
+		pack_number(out, aspa->expires);
+		asns_pack(out, &aspa->providers);
+	}
+}
+
+struct aspas aspas_unpack(struct reader *in)
+{
+	struct aspas aspas = {0};
+	for (size_t count = unpack_count(in); count && !in->failed; count--) {
+		struct aspa aspa = {.customer = unpack_uint32(in)};
+		aspa.expires = unpack_uint32(in);
+		aspa.providers = asns_unpack(in);
+		VECTOR_PUSH(&aspas, aspa);
+	}
+	return aspas;
 }
 
 static void pack_rest(struct buffer *out, const struct table *table)
@@ -43,12 +65,7 @@ static void pack_rest(struct buffer *out, const struct table *table)
 	pack_signed(out, table->built);
 	pack_number(out, table->types);
 	pack_number(out, table->milliseconds);
-	pack_number(out, table->aspas.count);
-	FOR_EACH (aspa, &table->aspas) {
-		pack_number(out, aspa->customer);
-		pack_number(out, aspa->expires);
-		asns_pack(out, &aspa->providers);
-	}
+	aspas_pack(out, &table->aspas);
 	pack_number(out, table->sources.count);
 	FOR_EACH (source, &table->sources) {
 		pack_number(out, source->customer);
@@ -73,12 +90,7 @@ static bool unpack_rest(struct reader in, struct table *table)
 	table->built = unpack_signed(&in);
 	table->types = (payload_set)unpack_at_most(&in, ALL_PAYLOADS);
 	table->milliseconds = unpack_uint32(&in);
-	for (size_t count = unpack_count(&in); count && !in.failed; count--) {
-		struct aspa aspa = {.customer = unpack_uint32(&in)};
-		aspa.expires = unpack_uint32(&in);
-		aspa.providers = asns_unpack(&in);
-		VECTOR_PUSH(&table->aspas, aspa);
-	}
+	table->aspas = aspas_unpack(&in);
 	for (size_t count = unpack_count(&in); count && !in.failed; count--) {
 		struct aspa_source source = {.customer = unpack_uint32(&in)};
 		source.expires = unpack_uint32(&in);
@@ -99,6 +111,21 @@ static bool unpack_rest(struct reader in, struct table *table)
 }
 
 #define BYTES_OF(vector) slice_at((vector)->items, (vector)->count * sizeof *(vector)->items)
+
+#define COPY_OF(vector)                                                                                                \
+	{                                                                                                                  \
+		xmemdup((vector)->items, BYTES_OF(vector).size), (vector)->count, (vector)->count                              \
+	}
+
+struct table table_copy(const struct table *table)
+{
+	struct table copy = {.vrps = COPY_OF(&table->vrps), .keys = COPY_OF(&table->keys)};
+	struct buffer rest = {0};
+	pack_rest(&rest, table);
+	unpack_rest(reader_of(buffer_slice(&rest)), &copy);
+	buffer_free(&rest);
+	return copy;
+}
 
 bool table_write(int descriptor, const struct table *table)
 {

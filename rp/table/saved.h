@@ -9,5 +9,8 @@ bool table_write(int descriptor, const struct table *table);
 bool table_read(int descriptor, struct table *table);
 bool table_load(const char *path, struct table *table);
 
-void asns_pack(struct buffer *out, const struct asns *asns);
-struct asns asns_unpack(struct reader *in);
+/* A copy of what a table hands out, and of its report. */
+struct table table_copy(const struct table *table);
+
+void aspas_pack(struct buffer *out, const struct aspas *aspas);
+struct aspas aspas_unpack(struct reader *in);

@@ -82,6 +82,32 @@ void table_settle(struct table *table)
 	report_sort(&table->report);
 }
 
+expiry table_expiry(const struct table *table)
+{
+	expiry earliest = NEVER;
+	FOR_EACH (vrp, &table->vrps)
+		earliest = SMALLER(earliest, vrp->expires);
+	FOR_EACH (key, &table->keys)
+		earliest = SMALLER(earliest, key->expires);
+	FOR_EACH (source, &table->sources)
+		earliest = SMALLER(earliest, source->expires);
+	return earliest;
+}
+
+void table_expire(struct table *table, timestamp time)
+{
+	if (time <= table_expiry(table))
+		return;
+	VECTOR_KEEP(vrp, &table->vrps, vrp->expires >= time);
+	VECTOR_KEEP(key, &table->keys, key->expires >= time);
+	FOR_EACH (source, &table->sources)
+		if (source->expires < time)
+			aspa_source_free(source);
+	VECTOR_KEEP(source, &table->sources, source->expires >= time);
+	aspas_free(&table->aspas);
+	table->aspas = aspas_merge(&table->sources, &table->rules, NULL);
+}
+
 struct digest table_fingerprint(const struct table *table)
 {
 	struct hasher hasher = {0};

@@ -27,6 +27,11 @@ void table_sort(struct table *table);
 /* After sorting: hides the copies under further trust anchors, and merges the ASPAs by the table's rules. */
 void table_settle(struct table *table);
 
+/* The last second in which all of a settled table is valid. */
+expiry table_expiry(const struct table *table);
+/* Removes from a settled table what has expired by then, and merges the remaining ASPAs again. */
+void table_expire(struct table *table, timestamp time);
+
 /* A digest of what routers see, so without expiry times and trust anchors. */
 struct digest table_fingerprint(const struct table *table);
 void table_free(struct table *table);

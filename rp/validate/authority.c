@@ -104,10 +104,11 @@ void authority_release(struct authority *authority)
 
 bool authority_admits(const struct authority *authority, struct slice ski, struct fault *fault)
 {
+	const unsigned depth = authority_depth(authority);
 	for (const struct authority *above = authority; above; above = above->parent)
 		if (slice_equal(above->facts.ski, ski))
 			return fault_raise(fault, FAULT_LOOP, "it certifies the key of its issuer or of an ancestor");
-	return authority_depth(authority) < LIMIT_DEPTH ||
+	return depth < LIMIT_DEPTH ||
 	       fault_raise(fault, FAULT_LIMIT, "the chain has more than %d CAs below the trust anchor", LIMIT_DEPTH);
 }
 

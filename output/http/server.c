@@ -1,0 +1,88 @@
+#include "output/http/server.h"
+
+#include "output/http/download.h"
+
+#include <unistd.h>
+
+enum { IDLE_SECONDS = 20 };
+
+static struct reply route(struct MHD_Connection *connection, const struct service_view *view, const char *path)
+{
+	const struct format *format = *path ? format_named(slice_of(path + 1)) : NULL;
+	if (strcmp(path, "/health") == 0) {
+		const char *ailment = view_ailment(view);
+		return reply_line(ailment ? MHD_HTTP_SERVICE_UNAVAILABLE : MHD_HTTP_OK, ailment ? ailment : "ok");
+	}
+	if (format == &metrics_format) {
+		struct buffer body = {0};
+		view_append_metrics(&body, view);
+		return reply_with(MHD_HTTP_OK, format->media_type, &body);
+	}
+	if (!format)
+		return reply_line(MHD_HTTP_NOT_FOUND, "not found");
+	if (!view->feed->ready)
+		return reply_line(MHD_HTTP_SERVICE_UNAVAILABLE, view_ailment(view));
+	return download_reply(connection, view->feed, format);
+}
+
+static enum MHD_Result answer(void *owner, struct MHD_Connection *connection, const char *path, const char *method,
+                              const char *version, const char *body, size_t *body_size, void **request)
+{
+	(void)version, (void)body;
+	const struct http_server *server = owner;
+	if (strcmp(method, "GET") != 0 && strcmp(method, "HEAD") != 0) {
+		const struct reply reply = reply_line(MHD_HTTP_METHOD_NOT_ALLOWED, "this service is read-only");
+		MHD_add_response_header(reply.response, "Allow", "GET, HEAD");
+		return reply_send(connection, reply);
+	}
+	/* An answer on the first call would make libmicrohttpd close the connection afterwards. */
+	if (!*request) {
+		*request = owner;
+		return MHD_YES;
+	}
+	return *body_size ? MHD_NO : reply_send(connection, route(connection, server->view, path));
+}
+
+/* Only wakes the loop: http_server_tend() does the work. */
+static void wake(void *owner)
+{
+	(void)owner;
+}
+
+bool http_server_start(struct http_server *server, int events, const struct service_view *view, struct error *error)
+{
+	server->view = view;
+	server->daemon = MHD_start_daemon(MHD_USE_EPOLL | MHD_USE_NO_LISTEN_SOCKET, 0, NULL, NULL, answer, server,
+	                                  MHD_OPTION_CONNECTION_LIMIT, (unsigned)LIMIT_HTTP_CLIENTS,
+	                                  MHD_OPTION_PER_IP_CONNECTION_LIMIT, (unsigned)LIMIT_HTTP_CLIENTS / 2,
+	                                  MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)IDLE_SECONDS, MHD_OPTION_END);
+	if (!server->daemon)
+		return error_system(error, "cannot start libmicrohttpd");
+	server->watch =
+	    (struct watch){MHD_get_daemon_info(server->daemon, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd, wake, server, 0};
+	return events_watch(events, &server->watch, EPOLLIN) || error_system(error, "cannot watch the HTTP server");
+}
+
+void http_server_admit(struct http_server *server, int socket, const struct endpoint *peer)
+{
+	struct sockaddr_storage address;
+	const socklen_t size = endpoint_to_socket(peer, &address);
+	if (allow_list_admits(server->view->allowed, &peer->address))
+		MHD_add_connection(server->daemon, socket, (const struct sockaddr *)&address, size);
+	else
+		close(socket);
+}
+
+int http_server_tend(struct http_server *server, int longest)
+{
+	MHD_UNSIGNED_LONG_LONG wait = 0;
+	if (!server->daemon || MHD_run(server->daemon) != MHD_YES || MHD_get_timeout(server->daemon, &wait) != MHD_YES)
+		return longest;
+	return (int)SMALLER(wait, (unsigned)longest);
+}
+
+void http_server_stop(struct http_server *server)
+{
+	if (server->daemon)
+		MHD_stop_daemon(server->daemon);
+}

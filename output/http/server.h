@@ -1,0 +1,17 @@
+/* The read-only HTTP service, driven by our own event loop. */
+#pragma once
+
+#include "output/http/view.h"
+
+struct http_server {
+	struct MHD_Daemon *daemon;
+	struct watch watch;
+	const struct service_view *view;
+};
+
+bool http_server_start(struct http_server *server, int events, const struct service_view *view, struct error *error);
+/* Takes over an accepted, non-blocking socket. */
+void http_server_admit(struct http_server *server, int socket, const struct endpoint *peer);
+/* Call before each wait, which may then last for the milliseconds returned, `longest` at most. */
+int http_server_tend(struct http_server *server, int longest);
+void http_server_stop(struct http_server *server);

@@ -1,0 +1,73 @@
+#include "output/http/view.h"
+
+#include "output/format.h"
+#include "output/metrics.h"
+
+timestamp view_data_age(const struct service_view *view)
+{
+	const struct table *table = &view->feed->edition->table;
+	timestamp fetched = view->offline ? table->built : 0;
+	FOR_EACH (repository, &table->report.repositories)
+		fetched = LARGER(fetched, repository->last_success);
+	return timestamp_now() - SMALLER(fetched, table->built);
+}
+
+const char *view_ailment(const struct service_view *view)
+{
+	if (!view->feed->ready)
+		return "no data: no validation has finished yet";
+	const struct table *table = &view->feed->edition->table;
+	const struct payloads payloads = payloads_in(table);
+	if (view_data_age(view) > view->stale_seconds)
+		return "stale: no fetch and validation has succeeded within --stale-after";
+	if (payloads_count(&payloads) == 0 && view->feed->history.cut > table->built)
+		return "no data: every payload has expired";
+	return NULL;
+}
+
+static void append_routers(struct buffer *out, const struct rtr_server *rtr)
+{
+	static const char *const families[][2] = {{"rtr_client_version", "The router's protocol version."},
+	                                          {"rtr_client_serial", "The serial that it was last sent."},
+	                                          {"rtr_client_connected_timestamp_seconds", "When it connected."},
+	                                          {"rtr_client_sent_bytes_total", "Bytes sent to it."},
+	                                          {"rtr_client_reset_queries_total", "Its Reset Queries."},
+	                                          {"rtr_client_serial_queries_total", "Its Serial Queries."}};
+	for (size_t i = 0; i < COUNT_OF(families); i++) {
+		metric_family(out, families[i][0], families[i][1]);
+		FOR_EACH (item, &rtr->routers) {
+			const struct router *router = *item;
+			const struct session *session = &router->session;
+			const double values[] = {session->version,
+			                         session->serial,
+			                         (double)router->connected,
+			                         (double)router->sent_bytes,
+			                         (double)session->reset_queries,
+			                         (double)session->serial_queries};
+			const struct endpoint_text peer = endpoint_text(&router->peer);
+			if (session->negotiated)
+				metric_sample(out, families[i][0], LABELS("client", peer.text), values[i]);
+		}
+	}
+}
+
+void view_append_metrics(struct buffer *out, const struct service_view *view)
+{
+	if (view->feed->ready) {
+		struct rendering rendering = {.format = &metrics_format, .table = &view->feed->edition->table};
+		while (rendering_next(&rendering, out))
+			continue;
+		metric_single(out, "data_age_seconds", "The age of what is served.", (double)view_data_age(view));
+		metric_single(out, "rtr_serial", "The current serial.", view->feed->history.serial);
+	}
+	metric_single(out, "healthy", "Whether there is data and it is fresh.", !view_ailment(view));
+	metric_single(out, "cycles_total", "Cycles that have ended.", (double)view->cycles->count);
+	metric_single(out, "cycle_failures_total", "Cycles that gave no table.", (double)view->cycles->failures);
+	metric_single(out, "cycle_status", "The last cycle's exit status, as `run` would give it.",
+	              view->cycles->last_status);
+	metric_single(out, "rtr_clients", "Open RTR connections.", (double)view->rtr->routers.count);
+	metric_single(out, "rtr_connections_total", "RTR connections accepted.", (double)view->rtr->connections);
+	metric_single(out, "rtr_refused_total", "RTR connections refused.", (double)view->rtr->refused);
+	metric_single(out, "rtr_errors_total", "Error Reports either way, and routers dropped.", (double)view->rtr->errors);
+	append_routers(out, view->rtr);
+}

@@ -1,0 +1,26 @@
+/* What the HTTP routes may see of a running service. */
+#pragma once
+
+#include "output/rtr/server.h"
+#include "rp/base/status.h"
+
+struct cycle_record {
+	bool running;
+	uint64_t count, failures;
+	enum status last_status;
+};
+
+struct service_view {
+	const struct feed *feed;
+	const struct rtr_server *rtr;
+	const struct cycle_record *cycles;
+	const struct allow_list *allowed;
+	uint32_t stale_seconds;
+	bool offline;
+};
+
+/* Seconds since the table was made, or since any repository last answered if that is longer ago. */
+timestamp view_data_age(const struct service_view *view);
+/* NULL if the data is there and fresh. */
+const char *view_ailment(const struct service_view *view);
+void view_append_metrics(struct buffer *out, const struct service_view *view);

@@ -1,0 +1,91 @@
+#include "output/rtr/feed.h"
+
+#include "rp/base/limits.h"
+
+struct edition *edition_of(struct table *table)
+{
+	const struct edition edition = {1, *table, table_fingerprint(table)};
+	*table = (struct table){0};
+	return xmemdup(&edition, sizeof edition);
+}
+
+void edition_release(struct edition *edition)
+{
+	if (!edition || --edition->references)
+		return;
+	table_free(&edition->table);
+	free(edition);
+}
+
+void answer_release(struct answer *answer)
+{
+	if (!answer || --answer->references)
+		return;
+	answer->feed->outdated_bytes -= answer->pdus.size;
+	buffer_free(&answer->pdus);
+	free(answer);
+}
+
+static void forget_answers(struct feed *feed, bool full_too)
+{
+	size_t kept = 0;
+	FOR_EACH (answer, &feed->answers) {
+		if ((*answer)->full && !full_too) {
+			feed->answers.items[kept++] = *answer;
+			continue;
+		}
+		(*answer)->outdated = true;
+		feed->outdated_bytes += (*answer)->pdus.size;
+		answer_release(*answer);
+	}
+	feed->answers.count = kept;
+}
+
+bool feed_publish(struct feed *feed, struct edition *edition, timestamp now, uint32_t most_steps)
+{
+	struct edition *old = feed->edition;
+	const bool changed = !old || !digest_equal(&old->fingerprint, &edition->fingerprint);
+	if (changed)
+		forget_answers(feed, true);
+	if (changed && old)
+		history_advance(&feed->history, difference_between(&old->table, &edition->table), now, most_steps);
+	feed->history.fingerprint = edition->fingerprint;
+	feed->edition = edition;
+	edition_release(old);
+	return changed;
+}
+
+struct answer *feed_answer(struct feed *feed, uint8_t version, const uint32_t *since)
+{
+	size_t delta_bytes = 0;
+	FOR_EACH (item, &feed->answers) {
+		struct answer *known = *item;
+		if (known->version == version && (since ? !known->full && known->since == *since : known->full)) {
+			known->references++;
+			return known;
+		}
+		delta_bytes += known->full ? 0 : known->pdus.size;
+	}
+	if (delta_bytes > LIMIT_CACHED_DELTA_BYTES)
+		forget_answers(feed, false);
+	struct answer *answer = xcalloc(1, sizeof *answer);
+	*answer =
+	    (struct answer){.feed = feed, .references = 2, .version = version, .full = !since, .since = since ? *since : 0};
+	if (since) {
+		struct difference changes = history_since(&feed->history, *since);
+		pdu_append_changes(&answer->pdus, version, &changes);
+		difference_free(&changes);
+	} else {
+		pdu_append_changes(&answer->pdus, version, &(struct difference){.added = payloads_in(&feed->edition->table)});
+	}
+	VECTOR_PUSH(&feed->answers, answer);
+	return answer;
+}
+
+void feed_free(struct feed *feed)
+{
+	forget_answers(feed, true);
+	VECTOR_FREE(&feed->answers);
+	history_free(&feed->history);
+	edition_release(feed->edition);
+}

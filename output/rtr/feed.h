@@ -1,0 +1,48 @@
+/* What is being served: the table, its history, and answers that are encoded once and shared by all routers. */
+#pragma once
+
+#include "output/rtr/history.h"
+#include "output/rtr/pdu.h"
+
+/* A table that lives for as long as someone reads it. */
+struct edition {
+	size_t references;
+	struct table table;
+	struct digest fingerprint;
+};
+
+/* Takes over the table. */
+struct edition *edition_of(struct table *table);
+void edition_release(struct edition *edition);
+
+struct answer {
+	struct feed *feed;
+	size_t references;
+	uint8_t version;
+	bool full, outdated;
+	uint32_t since;
+	struct buffer pdus;
+};
+
+struct feed {
+	struct edition *edition; /* NULL at first */
+	bool ready;
+	struct history history;
+	struct {
+		VECTOR_OF(struct answer *);
+	} answers;
+	size_t outdated_bytes; /* of answers that only slow routers keep alive */
+};
+
+/* Takes over the caller's reference, and says whether that makes a new serial. */
+bool feed_publish(struct feed *feed, struct edition *edition, timestamp now, uint32_t most_steps);
+/* `since` is a retained serial, or NULL for everything. */
+struct answer *feed_answer(struct feed *feed, uint8_t version, const uint32_t *since);
+void answer_release(struct answer *answer);
+void feed_free(struct feed *feed);
+
+/* Versions differ in what they carry, so each has its own (draft-ietf-sidrops-8210bis section 5.1). */
+static inline uint16_t feed_session(const struct feed *feed, uint8_t version)
+{
+	return (uint16_t)(feed->history.session + version);
+}

@@ -1,0 +1,211 @@
+#include "output/rtr/server.h"
+
+#include <unistd.h>
+
+enum {
+	TURN_BYTES = 1 << 18,
+	TURN_STEPS = 32,
+	LINGER_MS = 5000,
+	STALL_RETRIES = 3,
+	LOG_BURST = 20,
+	LOG_PAUSE_MS = 3000
+};
+
+/* Strangers can connect at will, so after a burst their lines are shown only now and then. */
+static void complain(struct rtr_server *server, const struct endpoint *peer, const char *text)
+{
+	const int64_t now_ms = monotonic_ms();
+	const bool shown = server->quiet_until_ms <= now_ms + LOG_BURST * LOG_PAUSE_MS;
+	if (shown)
+		server->quiet_until_ms = LARGER(server->quiet_until_ms, now_ms) + LOG_PAUSE_MS;
+	log_at(shown ? LOG_PROBLEMS : LOG_DETAILS, "router %s: %s", endpoint_text(peer).text, text);
+}
+
+/* It is freed between rounds of events. */
+static void drop(struct router *router, const char *cause)
+{
+	if (cause) {
+		router->server->errors++;
+		complain(router->server, &router->peer, cause);
+	}
+	log_at(LOG_DETAILS, "router %s: disconnected", endpoint_text(&router->peer).text);
+	events_watch(router->server->events, &router->watch, 0);
+	transport_close(&router->transport);
+	session_free(&router->session);
+	router->session = (struct session){0};
+	router->dead = true;
+}
+
+/*
+ * Moves some bytes one way or the other. After a fatal error it reads on until the router closes: closing over unread
+ * bytes would reset the connection, and the router might never see the report.
+ */
+static size_t step(struct router *router)
+{
+	struct session *session = &router->session;
+	const struct slice output = slice_first(session_output(session), TURN_BYTES);
+	if (output.size) {
+		const size_t written = transport_write(&router->transport, output);
+		session_sent(session, written);
+		router->sent_bytes += written;
+		return written;
+	}
+	if (session->closing && !router->finished) {
+		transport_finish(&router->transport);
+		router->finished = true;
+	}
+	uint8_t input[4096];
+	const size_t got = transport_read(&router->transport, input,
+	                                  session->closing ? sizeof input : SMALLER(session_wants(session), sizeof input));
+	if (got && !session->closing)
+		session_receive(session, slice_at(input, got));
+	return got;
+}
+
+static void take_turn(void *owner)
+{
+	struct router *router = owner;
+	size_t moved = 0, last = 1;
+	if (router->dead)
+		return;
+	const bool lingering = router->finished;
+	for (int steps = 0; last && steps < TURN_STEPS && moved < TURN_BYTES; steps++)
+		moved += last = step(router);
+	if (moved && !lingering)
+		router->progress_ms = monotonic_ms();
+	if (*router->session.complaint) {
+		router->server->errors++;
+		complain(router->server, &router->peer, router->session.complaint);
+		*router->session.complaint = '\0';
+	}
+	/* After a turn that was cut short, TLS may hold input that the socket does not show. */
+	const uint32_t interest = last ? EPOLLIN | EPOLLOUT : router->transport.awaits;
+	const bool sending = last && session_output(&router->session).size;
+	if (!interest || !events_watch(router->server->events, &router->watch, sending ? EPOLLOUT : interest))
+		drop(router, router->transport.failure);
+}
+
+/* When all places are taken, a connection that has never asked anything gives way. */
+static bool make_room(const struct rtr_server *server)
+{
+	struct router *silent = NULL;
+	size_t live = 0;
+	FOR_EACH (router, &server->routers) {
+		live += !(*router)->dead;
+		if (!silent && !(*router)->dead && !(*router)->session.negotiated)
+			silent = *router;
+	}
+	if (live >= server->most_routers && silent)
+		drop(silent, "dropped to make room: it has sent no query");
+	return live < server->most_routers || silent;
+}
+
+void rtr_server_admit(struct rtr_server *server, int socket, const struct endpoint *peer, SSL_CTX *tls)
+{
+	const bool allowed = allow_list_admits(server->allowed, &peer->address);
+	if (!allowed || !make_room(server)) {
+		server->refused++;
+		complain(server, peer, allowed ? "refused: --rtr-max-clients is reached" : "refused: not in --rtr-allow");
+		close(socket);
+		return;
+	}
+	struct router *router = xcalloc(1, sizeof *router);
+	*router = (struct router){.server = server,
+	                          .watch = {socket, take_turn, router, 0},
+	                          .transport = transport_open(socket, tls, &peer->address),
+	                          .session = {.feed = server->feed, .parameters = server->parameters},
+	                          .peer = *peer,
+	                          .secure = tls != NULL,
+	                          .connected = timestamp_now(),
+	                          .connected_ms = monotonic_ms(),
+	                          .progress_ms = monotonic_ms()};
+	server->connections++;
+	VECTOR_PUSH(&server->routers, router);
+	log_at(LOG_DETAILS, "router %s: connected", endpoint_text(peer).text);
+	take_turn(router);
+}
+
+void rtr_server_announce(const struct rtr_server *server)
+{
+	FOR_EACH (router, &server->routers)
+		(*router)->session.knows_latest = false;
+}
+
+static void part(struct router *router, enum rtr_error code, const char *text)
+{
+	session_end(&router->session, code, text);
+	const struct slice output = session_output(&router->session);
+	if (output.size && !router->session.answer)
+		transport_write(&router->transport, output);
+}
+
+static void tend(struct router *router, int64_t now_ms)
+{
+	struct session *session = &router->session;
+	const int64_t quiet_ms = now_ms - router->progress_ms;
+	const bool midway = session->input.size || session_output(session).size;
+	if (session->closing && quiet_ms > LINGER_MS) {
+		drop(router, NULL);
+	} else if (!session->negotiated && now_ms - router->connected_ms > 1000 * LIMIT_GREETING_SECONDS) {
+		drop(router, "dropped: it has sent no query");
+	} else if (midway && !session->closing &&
+	           quiet_ms > 1000 * STALL_RETRIES * (int64_t)router->server->parameters->retry) {
+		part(router, RTR_TRANSPORT, "the connection has stalled");
+		drop(router, "dropped: stalled for three retry intervals");
+	} else if (!midway) {
+		session_notify(session, now_ms);
+		if (session_output(session).size) {
+			router->progress_ms = now_ms;
+			take_turn(router);
+		}
+	}
+}
+
+/* Slow routers may finish an old answer, within a bound on the memory that this keeps. The most idle go first. */
+static void limit_outdated_answers(const struct rtr_server *server)
+{
+	while (server->feed->outdated_bytes > LIMIT_OUTDATED_ANSWER_BYTES) {
+		struct router *slowest = NULL;
+		FOR_EACH (router, &server->routers) {
+			const struct answer *answer = (*router)->session.answer;
+			if (answer && answer->outdated && (!slowest || (*router)->progress_ms < slowest->progress_ms))
+				slowest = *router;
+		}
+		if (!slowest)
+			return;
+		drop(slowest, "dropped: too slow to finish an answer that is outdated by now");
+	}
+}
+
+static void free_dead_routers(struct rtr_server *server)
+{
+	FOR_EACH (router, &server->routers)
+		if ((*router)->dead) {
+			free(*router);
+			*router = NULL;
+		}
+	VECTOR_KEEP(router, &server->routers, *router);
+}
+
+void rtr_server_tend(struct rtr_server *server)
+{
+	const int64_t now_ms = monotonic_ms();
+	FOR_EACH (router, &server->routers)
+		if (!(*router)->dead)
+			tend(*router, now_ms);
+	limit_outdated_answers(server);
+	free_dead_routers(server);
+}
+
+void rtr_server_close(struct rtr_server *server, enum rtr_error farewell)
+{
+	FOR_EACH (router, &server->routers) {
+		if ((*router)->dead)
+			continue;
+		if (farewell != RTR_ERRORS)
+			part(*router, farewell, "the cache is stopping");
+		drop(*router, NULL);
+	}
+	free_dead_routers(server);
+	VECTOR_FREE(&server->routers);
+}

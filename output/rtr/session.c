@@ -1,0 +1,183 @@
+#include "output/rtr/session.h"
+
+#include "rp/base/bytes.h"
+#include "rp/base/escape.h"
+
+#include <stdio.h>
+
+enum { SERIAL_QUERY_BYTES = 12, QUOTED_BYTES = 64, NOTIFY_PAUSE_MS = 60000 };
+
+struct header {
+	uint8_t version, type;
+	uint16_t field;
+	uint32_t length;
+};
+
+static struct header header_of(const struct session *session)
+{
+	const uint8_t *bytes = session->input.data;
+	return (struct header){bytes[0], bytes[1], get_uint16(bytes + 2), get_uint32(bytes + 4)};
+}
+
+static void report(struct session *session, enum rtr_error code, const char *text)
+{
+	pdu_append_error(&session->head, session->version, code, slice_first(buffer_slice(&session->input), QUOTED_BYTES),
+	                 text);
+	if (code != RTR_NO_DATA)
+		snprintf(session->complaint, sizeof session->complaint, "sent error %d (%s): %s", code, rtr_error_name(code),
+		         text);
+}
+
+static void refuse(struct session *session, enum rtr_error code, const char *text)
+{
+	report(session, code, text);
+	session->closing = true;
+}
+
+/* Refuses what the header alone shows to be wrong, so that no bad length is ever waited for. */
+static void check_header(struct session *session)
+{
+	const struct header header = header_of(session);
+	const bool plausible = header.length >= PDU_HEADER_BYTES && header.length <= PDU_MOST_BYTES;
+	if (!session->negotiated)
+		session->version = (uint8_t)SMALLER(header.version, session->parameters->highest_version);
+	if (header.type == PDU_ERROR_REPORT) {
+		session->closing = !plausible;
+	} else if (header.version != session->version && session->negotiated) {
+		refuse(session, session->version ? RTR_UNEXPECTED_VERSION : RTR_UNSUPPORTED_VERSION,
+		       "the version changed within the session");
+	} else if (header.version != session->version) {
+		/* Version 2 lets the router try again on this connection (section 7). */
+		if (session->version < 2 || header.length < PDU_HEADER_BYTES || header.length > SERIAL_QUERY_BYTES)
+			refuse(session, RTR_UNSUPPORTED_VERSION, "this is the highest version that the cache speaks");
+	} else if (!plausible) {
+		refuse(session, RTR_CORRUPT_DATA, "the length is out of range");
+	} else if (!pdu_type_exists(header.version, header.type)) {
+		refuse(session, RTR_UNSUPPORTED_TYPE, "this version has no such PDU");
+	} else if (header.type != PDU_SERIAL_QUERY && header.type != PDU_RESET_QUERY) {
+		refuse(session, RTR_INVALID_REQUEST, "only a cache sends this PDU");
+	} else if (header.length != (header.type == PDU_SERIAL_QUERY ? SERIAL_QUERY_BYTES : PDU_HEADER_BYTES)) {
+		refuse(session, RTR_CORRUPT_DATA, "the query has the wrong length");
+	}
+}
+
+/* An Error Report is never answered (section 5.8). */
+static void take_error_report(struct session *session, struct header header)
+{
+	const struct slice body = slice_after(buffer_slice(&session->input), PDU_HEADER_BYTES);
+	struct buffer text = {0};
+	if (body.size >= 8 && get_uint32(body.data) <= body.size - 8)
+		escape_plain(&text, slice_first(slice_after(body, 8 + (size_t)get_uint32(body.data)), 150));
+	snprintf(session->complaint, sizeof session->complaint, "received error %u (%s): %s", header.field,
+	         rtr_error_name(header.field), buffer_string(&text));
+	buffer_free(&text);
+	session->closing = header.field != RTR_NO_DATA || header.version != session->version;
+}
+
+static void respond(struct session *session, const uint32_t *since)
+{
+	const uint16_t id = feed_session(session->feed, session->version);
+	const struct rtr_parameters *timers = session->parameters;
+	session->serial = session->feed->history.serial;
+	session->established = true;
+	pdu_append(&session->head, session->version, PDU_CACHE_RESPONSE, id, NULL, 0);
+	session->answer = feed_answer(session->feed, session->version, since);
+	pdu_append(&session->tail, session->version, PDU_END_OF_DATA, id,
+	           (const uint32_t[]){session->serial, timers->refresh, timers->retry, timers->expire},
+	           session->version ? 4 : 1);
+}
+
+static void take_query(struct session *session, struct header header)
+{
+	const struct feed *feed = session->feed;
+	const bool reset = header.type == PDU_RESET_QUERY,
+	           same_session = header.field == feed_session(feed, session->version);
+	const uint32_t serial = reset ? 0 : get_uint32(session->input.data + PDU_HEADER_BYTES);
+	session->negotiated = true;
+	session->knows_latest = feed->ready;
+	++*(reset ? &session->reset_queries : &session->serial_queries);
+	if (!feed->ready)
+		report(session, RTR_NO_DATA, "no validation has finished yet");
+	else if (reset)
+		respond(session, NULL);
+	else if (!same_session && session->established)
+		refuse(session, RTR_CORRUPT_DATA, "the session ID is not this session's");
+	else if (same_session && history_retains(&feed->history, serial))
+		respond(session, &serial);
+	else
+		pdu_append(&session->head, session->version, PDU_CACHE_RESET, 0, NULL, 0);
+}
+
+size_t session_wants(const struct session *session)
+{
+	const size_t have = session->input.size;
+	return (have < PDU_HEADER_BYTES ? PDU_HEADER_BYTES : header_of(session).length) - have;
+}
+
+void session_receive(struct session *session, struct slice bytes)
+{
+	buffer_append(&session->input, bytes);
+	if (session->input.size == PDU_HEADER_BYTES)
+		check_header(session);
+	if (session->closing || session_wants(session))
+		return;
+	const struct header header = header_of(session);
+	if (header.type == PDU_ERROR_REPORT)
+		take_error_report(session, header);
+	else if (header.version != session->version)
+		report(session, RTR_UNSUPPORTED_VERSION, "this is the highest version that the cache speaks");
+	else
+		take_query(session, header);
+	buffer_free(&session->input);
+}
+
+struct slice session_output(const struct session *session)
+{
+	const struct slice parts[] = {buffer_slice(&session->head),
+	                              session->answer ? buffer_slice(&session->answer->pdus) : SLICE(""),
+	                              buffer_slice(&session->tail)};
+	size_t skipped = session->sent;
+	for (size_t i = 0; i < COUNT_OF(parts); skipped -= parts[i++].size)
+		if (skipped < parts[i].size)
+			return slice_after(parts[i], skipped);
+	return SLICE("");
+}
+
+void session_sent(struct session *session, size_t size)
+{
+	session->sent += size;
+	if (session_output(session).size)
+		return;
+	answer_release(session->answer);
+	session->answer = NULL;
+	session->head.size = session->tail.size = session->sent = 0;
+}
+
+/* At most one a minute (section 8.2); one that has to wait is sent later. */
+void session_notify(struct session *session, int64_t now_ms)
+{
+	const struct feed *feed = session->feed;
+	if (session->knows_latest || !session->negotiated || !feed->ready || session->closing ||
+	    now_ms < session->next_notify_ms || session_output(session).size)
+		return;
+	pdu_append(&session->head, session->version, PDU_SERIAL_NOTIFY, feed_session(feed, session->version),
+	           &feed->history.serial, 1);
+	session->knows_latest = true;
+	session->next_notify_ms = now_ms + NOTIFY_PAUSE_MS;
+}
+
+void session_end(struct session *session, enum rtr_error code, const char *text)
+{
+	const bool has_code = code < RTR_UNEXPECTED_VERSION || session->version >= 2;
+	if (session->negotiated && !session->closing && has_code && !session_output(session).size)
+		pdu_append_error(&session->head, session->version, code, SLICE(""), text);
+	session->closing = true;
+}
+
+void session_free(struct session *session)
+{
+	answer_release(session->answer);
+	buffer_free(&session->input);
+	buffer_free(&session->head);
+	buffer_free(&session->tail);
+}

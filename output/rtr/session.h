@@ -1,0 +1,43 @@
+/* One router's side of the conversation, without any I/O. Sections are those of draft-ietf-sidrops-8210bis. */
+#pragma once
+
+#include "output/rtr/feed.h"
+
+struct rtr_parameters {
+	uint32_t refresh, retry, expire;
+	uint32_t highest_version;
+};
+
+struct session {
+	/* Set by the caller */
+	struct feed *feed;
+	const struct rtr_parameters *parameters;
+	/* The session's own */
+	bool negotiated, established, closing;
+	uint8_t version;
+	uint32_t serial;   /* that the router has, once established */
+	bool knows_latest; /* it has that serial, or has been told of it */
+	int64_t next_notify_ms;
+	uint64_t reset_queries, serial_queries;
+	char complaint[240]; /* the last error, either way; the caller clears it */
+	struct buffer input;
+	/* Output is these three in turn. */
+	struct buffer head;
+	struct answer *answer;
+	struct buffer tail;
+	size_t sent;
+};
+
+/* How many bytes it takes next. While there is output it must be given none, which bounds its memory. */
+size_t session_wants(const struct session *session);
+void session_receive(struct session *session, struct slice bytes);
+
+/* The next run of bytes to send; empty if there is none. */
+struct slice session_output(const struct session *session);
+void session_sent(struct session *session, size_t size);
+
+/* Queues a Serial Notify if one is due. */
+void session_notify(struct session *session, int64_t now_ms);
+/* Ends the session, with an Error Report if its version has that code and no answer is under way. */
+void session_end(struct session *session, enum rtr_error code, const char *text);
+void session_free(struct session *session);

@@ -1,0 +1,113 @@
+#include "rp/serve/cycles.h"
+
+#include "rp/base/channel.h"
+#include "rp/base/files.h"
+#include "rp/base/process.h"
+
+#include <sys/wait.h>
+#include <unistd.h>
+
+enum { PARTING_MS = 10000 };
+
+/* Up to a tenth early or late, so that caches do not come to a repository in step. */
+static void end_cycle(struct cycles *cycles, enum status status)
+{
+	const int64_t interval_ms = 1000 * (int64_t)cycles->live->refresh;
+	cycles->record.running = false;
+	cycles->record.count++;
+	cycles->record.failures += status == STATUS_FAILED;
+	cycles->record.last_status = status;
+	cycles->next_ms = monotonic_ms() + interval_ms * 9 / 10 + random_uint32() % (interval_ms / 5);
+}
+
+static void hear(void *owner);
+
+static void listen_to_launcher(struct cycles *cycles)
+{
+	cycles->watch = (struct watch){cycles->channel, hear, cycles, 0};
+	if (cycles->channel >= 0 && !events_watch(cycles->events, &cycles->watch, EPOLLIN))
+		out_of_memory();
+}
+
+static void lose_launcher(struct cycles *cycles)
+{
+	log_problem("the process that starts cycles has gone; %s",
+	            cycles->spare >= 0 ? "its spare takes over"
+	                               : "the last table stays in service, but only a restart brings a new one");
+	events_watch(cycles->events, &cycles->watch, 0);
+	close(cycles->channel);
+	waitpid(-1, NULL, WNOHANG);
+	cycles->channel = cycles->spare;
+	cycles->spare = -1;
+	listen_to_launcher(cycles);
+	if (cycles->record.running)
+		end_cycle(cycles, STATUS_FAILED);
+	/* The spare has the settings of the start. */
+	cycles->reloading = false;
+	cycles->reload_wanted = true;
+}
+
+static void hear(void *owner)
+{
+	struct cycles *cycles = owner;
+	struct buffer message = {0};
+	if (!channel_receive(cycles->channel, 1 + sizeof *cycles->live, &message) || message.size == 0) {
+		lose_launcher(cycles);
+	} else if (message.data[0] == NEWS_TABLE) {
+		cycles->table_waiting = true;
+	} else if (message.data[0] == NEWS_CYCLE_ENDED) {
+		end_cycle(cycles, (enum status)message.data[message.size - 1]);
+	} else {
+		cycles->reloading = false;
+		cycles->reload_ended = true;
+		if (message.size == 1 + sizeof *cycles->live) {
+			memcpy(cycles->live, message.data + 1, sizeof *cycles->live);
+			cycles->record.running = false;
+			cycles->wanted = true;
+		}
+	}
+	buffer_free(&message);
+}
+
+void cycles_begin(struct cycles *cycles, int events)
+{
+	cycles->events = events;
+	cycles->wanted = true;
+	listen_to_launcher(cycles);
+}
+
+static void give(const struct cycles *cycles, enum launcher_order order)
+{
+	descriptor_write_all(cycles->channel, slice_at(&(uint8_t){(uint8_t)order}, 1));
+}
+
+void cycles_tend(struct cycles *cycles)
+{
+	if (cycles->channel < 0 || cycles->reloading)
+		return;
+	if (cycles->reload_wanted) {
+		give(cycles, ORDER_RELOAD);
+		cycles->reloading = true;
+		cycles->reload_wanted = false;
+	} else if (!cycles->record.running &&
+	           (cycles->wanted || cycles->accept_drop || monotonic_ms() >= cycles->next_ms)) {
+		const enum launcher_order plain = cycles->wanted ? ORDER_CYCLE : ORDER_TIMED_CYCLE;
+		give(cycles, cycles->accept_drop ? ORDER_ACCEPTING_CYCLE : plain);
+		cycles->record.running = true;
+		cycles->wanted = cycles->accept_drop = false;
+	}
+}
+
+void cycles_end(struct cycles *cycles)
+{
+	const int channels[] = {cycles->channel, cycles->spare};
+	const int64_t deadline_ms = monotonic_ms() + PARTING_MS;
+	for (size_t i = 0; i < COUNT_OF(channels); i++) {
+		if (channels[i] < 0)
+			continue;
+		shutdown(channels[i], SHUT_WR);
+		while (descriptor_await(channels[i], deadline_ms) && read(channels[i], &(char){0}, 1) > 0)
+			continue;
+		close(channels[i]);
+	}
+}

@@ -1,0 +1,26 @@
+/* The server's side of the launcher: when the next cycle starts, and what came of the last. */
+#pragma once
+
+#include "output/http/view.h"
+#include "rp/serve/launcher.h"
+
+struct cycles {
+	/* Set by the caller */
+	struct live_settings *live;
+	int channel, spare; /* to the launchers; -1 once lost */
+	bool wanted, accept_drop, reload_wanted;
+	/* Cleared by the caller */
+	bool table_waiting, reload_ended;
+	/* Its own */
+	int events;
+	struct watch watch;
+	struct cycle_record record;
+	bool reloading;
+	int64_t next_ms;
+};
+
+void cycles_begin(struct cycles *cycles, int events);
+/* Gives the launcher its next order, if one is due. */
+void cycles_tend(struct cycles *cycles);
+/* Returns when the launchers have let go of the cache. */
+void cycles_end(struct cycles *cycles);

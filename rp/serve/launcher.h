@@ -1,0 +1,35 @@
+/*
+ * The process that starts each cycle on the server's word. A confined process can only have confined children, so
+ * this one is split off before the server confines itself. It reads nothing that a stranger sent.
+ */
+#pragma once
+
+#include "rp/run/cycle.h"
+#include "rp/serve/settings.h"
+
+/* One byte each. */
+enum launcher_order { ORDER_TIMED_CYCLE, ORDER_CYCLE, ORDER_ACCEPTING_CYCLE, ORDER_RELOAD };
+
+/* One byte and what follows it. A successful reload ends a cycle that is under way, without further news of it. */
+enum launcher_news {
+	NEWS_TABLE,
+	NEWS_CYCLE_ENDED, /* its status */
+	NEWS_RELOADED,    /* the live settings */
+	NEWS_RELOAD_FAILED,
+};
+
+struct launcher_setup {
+	const struct plan *plan;
+	const struct cache *cache;
+	/* Replaces the plan, or leaves it and fails. */
+	bool (*reload)(void *context, struct live_settings *live, struct error *error);
+	/* Closes what only the server needs. */
+	void (*prepare)(void *context);
+	void *context;
+};
+
+/*
+ * Returns the server's end of the channel, or -1. The launcher ends when that is closed.
+ * A spare is no child of ours, so it survives `pkill -P`, with which people stop a stuck cycle.
+ */
+int launcher_start(const struct launcher_setup *setup, bool spare, int other_channel, struct error *error);

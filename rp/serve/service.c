@@ -1,0 +1,189 @@
+#include "rp/serve/service.h"
+
+#include "output/http/server.h"
+#include "rp/serve/cycles.h"
+#include "rp/serve/notify.h"
+#include "rp/serve/supply.h"
+
+#include <errno.h>
+#include <malloc.h>
+#include <signal.h>
+#include <sys/resource.h>
+#include <sys/signalfd.h>
+#include <unistd.h>
+
+enum { TICK_MS = 500, ACCEPTS_PER_TURN = 32, ACCEPT_PAUSE_MS = 1000 };
+
+struct service {
+	int events;
+	struct live_settings *live;
+	struct listeners *listeners;
+	SSL_CTX *tls;
+	struct watch signals;
+	struct notifier notifier;
+	struct supply supply;
+	struct cycles cycles;
+	struct rtr_server rtr;
+	struct service_view view;
+	struct http_server http;
+	int64_t accept_again_ms;
+	bool stopping;
+};
+
+static sigset_t our_signals(void)
+{
+	static const int numbers[] = {SIGTERM, SIGINT, SIGHUP, SIGUSR1, SIGUSR2};
+	sigset_t set;
+	sigemptyset(&set);
+	for (size_t i = 0; i < COUNT_OF(numbers); i++)
+		sigaddset(&set, numbers[i]);
+	return set;
+}
+
+void service_block_signals(void)
+{
+	const sigset_t set = our_signals();
+	sigprocmask(SIG_BLOCK, &set, NULL);
+}
+
+static void take_signal(void *owner)
+{
+	struct service *service = owner;
+	struct signalfd_siginfo info;
+	if (read(service->signals.descriptor, &info, sizeof info) != sizeof info)
+		return;
+	service->stopping |= info.ssi_signo == SIGTERM || info.ssi_signo == SIGINT;
+	service->cycles.wanted |= info.ssi_signo == SIGUSR1;
+	service->cycles.accept_drop |= info.ssi_signo == SIGUSR2;
+	service->cycles.reload_wanted |= info.ssi_signo == SIGHUP;
+	if (info.ssi_signo == SIGHUP)
+		notifier_send(&service->notifier, "RELOADING=1");
+}
+
+static void accept_clients(void *owner)
+{
+	struct listener *listener = owner;
+	struct service *service = listener->service;
+	for (int i = 0; i < ACCEPTS_PER_TURN; i++) {
+		struct sockaddr_storage address = {0};
+		struct endpoint peer;
+		const int socket = accept4(listener->watch.descriptor, (struct sockaddr *)&address,
+		                           &(socklen_t){sizeof address}, SOCK_NONBLOCK | SOCK_CLOEXEC);
+		if (socket < 0 && (errno == EMFILE || errno == ENFILE || errno == ENOBUFS || errno == ENOMEM)) {
+			log_problem("cannot accept a connection: %s", strerror(errno));
+			events_watch(service->events, &listener->watch, 0);
+			service->accept_again_ms = monotonic_ms() + ACCEPT_PAUSE_MS;
+		}
+		if (socket < 0)
+			return;
+		prefix_from_socket((struct sockaddr *)&address, &peer.address, &peer.port);
+		if (listener->protocol == PROTOCOL_HTTP)
+			http_server_admit(&service->http, socket, &peer);
+		else
+			rtr_server_admit(&service->rtr, socket, &peer,
+			                 listener->protocol == PROTOCOL_RTR_TLS ? service->tls : NULL);
+	}
+}
+
+static void apply_settings(struct service *service)
+{
+	log_set_verbosity(service->live->verbosity);
+	service->rtr.most_routers = service->live->most_routers;
+	service->view.stale_seconds = service->live->stale_seconds;
+	service->view.offline = service->live->offline;
+	notifier_send(&service->notifier, "READY=1");
+}
+
+static void announce(const struct service *service, enum verbosity level)
+{
+	const struct feed *feed = &service->supply.feed;
+	const struct table *table = &feed->edition->table;
+	char *status = xformat("STATUS=serial %u: %zu ROA payloads, %zu ASPAs, %zu router keys", feed->history.serial,
+	                       table->vrps.count, table->aspas.count, table->keys.count);
+	notifier_send(&service->notifier, status);
+	log_at(level, "%s", strchr(status, '=') + 1);
+	free(status);
+	rtr_server_announce(&service->rtr);
+}
+
+static void turn(struct service *service)
+{
+	struct cycles *cycles = &service->cycles;
+	const bool was_ready = service->supply.feed.ready;
+	if (cycles->reload_ended)
+		apply_settings(service);
+	if (cycles->table_waiting ? supply_load(&service->supply) : supply_expire(&service->supply))
+		announce(service, was_ready ? LOG_FINDINGS : LOG_PROBLEMS);
+	cycles->table_waiting = cycles->reload_ended = false;
+	cycles_tend(cycles);
+	rtr_server_tend(&service->rtr);
+	if (monotonic_ms() >= service->accept_again_ms)
+		FOR_EACH (listener, service->listeners)
+			events_watch(service->events, &listener->watch, EPOLLIN);
+	/* With no launcher left, a restart by the watchdog is the cure. */
+	const int wait_ms = cycles->channel < 0 ? TICK_MS : notifier_tend(&service->notifier, TICK_MS);
+	events_dispatch(service->events, http_server_tend(&service->http, wait_ms));
+}
+
+static void make_room_for_routers(void)
+{
+	struct rlimit limit = {0};
+	getrlimit(RLIMIT_NOFILE, &limit);
+	limit.rlim_cur = limit.rlim_max;
+	setrlimit(RLIMIT_NOFILE, &limit);
+#ifdef M_MMAP_THRESHOLD
+	/* Otherwise glibc raises it after the first table is freed, and later ones fragment the heap. */
+	mallopt(M_MMAP_THRESHOLD, 1 << 18);
+#endif
+}
+
+static bool prepare(struct service *service, struct error *error)
+{
+	const sigset_t signals = our_signals();
+	struct feed *feed = &service->supply.feed;
+	make_room_for_routers();
+	service->events = events_open();
+	service->notifier = notifier_open();
+	service->signals = (struct watch){signalfd(-1, &signals, SFD_NONBLOCK | SFD_CLOEXEC), take_signal, service, 0};
+	service->rtr = (struct rtr_server){.events = service->events,
+	                                   .feed = feed,
+	                                   .parameters = &service->live->rtr,
+	                                   .allowed = &service->live->rtr_allowed};
+	service->view = (struct service_view){
+	    .feed = feed, .rtr = &service->rtr, .cycles = &service->cycles.record, .allowed = &service->live->http_allowed};
+	FOR_EACH (listener, service->listeners) {
+		listener->service = service;
+		listener->watch = (struct watch){listener->watch.descriptor, accept_clients, listener, 0};
+		log_problem("listening for %s on %s", protocol_name(listener->protocol),
+		            endpoint_text(&listener->endpoint).text);
+	}
+	cycles_begin(&service->cycles, service->events);
+	if (!events_watch(service->events, &service->signals, EPOLLIN))
+		return error_system(error, "cannot watch for signals");
+	return !listeners_serve(service->listeners, PROTOCOL_HTTP) ||
+	       http_server_start(&service->http, service->events, &service->view, error);
+}
+
+bool service_run(const struct launcher_setup *setup, struct live_settings *live, struct listeners *listeners,
+                 SSL_CTX *tls, struct error *error)
+{
+	struct service service = {.live = live, .listeners = listeners, .tls = tls, .cycles = {.live = live}};
+	service.cycles.channel = launcher_start(setup, false, -1, error);
+	service.cycles.spare = launcher_start(setup, true, service.cycles.channel, error);
+	const bool started = service.cycles.channel >= 0 && service.cycles.spare >= 0 && prepare(&service, error);
+	if (started) {
+		supply_open(&service.supply, setup->cache, live);
+		apply_settings(&service);
+		if (service.supply.feed.ready)
+			announce(&service, LOG_PROBLEMS);
+		while (!service.stopping)
+			turn(&service);
+		notifier_send(&service.notifier, "STOPPING=1");
+	}
+	listeners_close(listeners);
+	rtr_server_close(&service.rtr, live->farewell);
+	http_server_stop(&service.http);
+	supply_close(&service.supply);
+	cycles_end(&service.cycles);
+	return started;
+}

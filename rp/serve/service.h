@@ -1,0 +1,13 @@
+/* The server process: one event loop over signals, listeners, routers and HTTP. */
+#pragma once
+
+#include "rp/serve/launcher.h"
+#include "rp/serve/listeners.h"
+
+#include <openssl/types.h>
+
+/* Call first: from then on, signals wait for the loop. */
+void service_block_signals(void);
+/* Returns on SIGTERM or SIGINT. */
+bool service_run(const struct launcher_setup *setup, struct live_settings *live, struct listeners *listeners,
+                 SSL_CTX *tls, struct error *error);

@@ -1,0 +1,15 @@
+/* The settings of `serve` that SIGHUP may change. They hold no pointers, so they travel between processes as they are.
+ */
+#pragma once
+
+#include "output/rtr/session.h"
+#include "rp/base/endpoint.h"
+
+struct live_settings {
+	uint32_t refresh, history, stale_seconds, most_routers;
+	enum verbosity verbosity;
+	bool offline, fixed_time;
+	struct rtr_parameters rtr;
+	enum rtr_error farewell; /* RTR_ERRORS for none */
+	struct allow_list rtr_allowed, http_allowed;
+};

@@ -1,0 +1,39 @@
+/* Sets of what routers see, and the differences between them. Expiry times and trust anchors do not count. */
+#pragma once
+
+#include "rp/table/table.h"
+
+/* Each list is sorted. An ASPA with other providers is another element. */
+struct payloads {
+	struct vrps vrps;
+	struct router_keys keys;
+	struct aspas aspas;
+};
+
+/* A replaced ASPA is on both sides. */
+struct difference {
+	struct payloads added, removed;
+};
+
+/* A view, which must not be freed. */
+static inline struct payloads payloads_in(const struct table *table)
+{
+	return (struct payloads){table->vrps, table->keys, table->aspas};
+}
+
+static inline size_t payloads_count(const struct payloads *payloads)
+{
+	return payloads->vrps.count + payloads->keys.count + payloads->aspas.count;
+}
+
+static inline size_t difference_size(const struct difference *difference)
+{
+	return payloads_count(&difference->added) + payloads_count(&difference->removed);
+}
+
+struct difference difference_between(const struct table *old, const struct table *new);
+/* The net effect of one after the other: changes that cancel out are gone. */
+struct difference difference_combine(const struct difference *first, const struct difference *second);
+void difference_pack(struct buffer *out, const struct difference *difference);
+struct difference difference_unpack(struct reader *in);
+void difference_free(struct difference *difference);
