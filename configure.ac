@@ -31,6 +31,8 @@ USPAS_LIBRARY([sqlite3], [3.35], [libsqlite3-dev], [sqlite-devel])
 USPAS_LIBRARY([libmicrohttpd], [0.9.71], [libmicrohttpd-dev], [libmicrohttpd-devel])
 USPAS_LIBRARY([zlib], [1.2.9], [zlib1g-dev], [zlib-devel])
 
+AC_CHECK_LIB([bz2], [BZ2_bzDecompress], [], [USPAS_MISSING([libbz2-dev], [bzip2-devel])])
+
 AS_IF([test -n "$uspas_debian"], [AC_MSG_ERROR([some libraries are missing. Install them with
   Debian: apt-get install$uspas_debian
   Fedora: dnf install$uspas_fedora])])

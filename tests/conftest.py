@@ -3,6 +3,7 @@ import os
 import pytest
 
 from harness import Site
+from serving import Service
 
 for variable in list(os.environ):
     if variable.lower().endswith("_proxy"):
@@ -24,3 +25,8 @@ def filled(site):
     site.ca.roa("r", 64496, "192.0.2.0/24", "2001:db8::/32-48")
     site.ca.router("router", [64496])
     return site
+
+
+@pytest.fixture
+def service(filled):
+    return Service(filled)

@@ -13,7 +13,7 @@ from pathlib import Path
 from rpki.world import World
 
 ROOT = Path(__file__).resolve().parent.parent
-BUILD = Path(os.environ.get("BUILD", ROOT / "build/release")).resolve()
+BUILD = Path(os.environ.get("BUILD", ROOT / "build/sanitized")).resolve()
 USPAS = BUILD / "uspas"
 SANITIZED = BUILD.name in ("sanitized", "threads")
 PEERS = Path(os.environ.get("PEERS", ROOT / "build/peers")).resolve() / "bin"

@@ -1,9 +1,11 @@
 """Real routers."""
 
 import contextlib
+import re
+import socket
 import subprocess
 
-from harness import PEERS, eventually, running
+from harness import PEERS, eventually, free_port, running
 
 # Debian 12's own BIRD, which has no ASPA support; 2.17; and 3
 OLD_BIRD, BIRDS = "bird-old", ("bird2", "bird3")
@@ -22,12 +24,27 @@ class Bird:
         text = peer("birdc2", "-s", self.control, *commands).stdout
         return "\n".join(text.splitlines()[1:])
 
+    def routes(self, *words):
+        return set(re.findall(r"^[\da-f.:]+/\d+", self.ask("show route table master4", *words), re.M))
+
     def evaluate(self, expression):
         return self.ask(f"eval {expression}").strip()
 
-    def aspa_verdict(self, path, upstream=True, table="ASPAS"):
-        answer = self.evaluate(f"aspa_check({table}, {bird_path(path)}, {str(upstream).lower()})")
-        return {"0": "unknown", "1": "valid", "2": "invalid"}.get(answer[-1:]) if "enum" in answer else None
+    def evaluate_all(self, expressions):
+        with socket.socket(socket.AF_UNIX) as connection:
+            connection.connect(str(self.control))
+            stream = connection.makefile()
+            stream.readline()
+            for expression in expressions:
+                connection.sendall(f"eval {expression}\n".encode())
+                yield stream.readline()[5:].strip()
+
+    def aspa_verdicts(self, paths, upstream=True):
+        answers = self.evaluate_all(f"aspa_check(ASPAS, {bird_path(path)}, {str(upstream).lower()})" for path in paths)
+        return [["unknown", "valid", "invalid"][int(answer[-1])] for answer in answers]
+
+    def aspa_verdict(self, path):
+        return self.aspa_verdicts([path])[0]
 
 
 def bird_path(path):
@@ -56,3 +73,44 @@ def check_bgpd(folder, config):
     done = peer("bgpd", "-nv", "-f", path)
     assert done.returncode == 0, done.stderr
     return done.stdout
+
+
+def rtr_protocol(port):
+    return ("roa4 table ROAS4; roa6 table ROAS6; aspa table ASPAS;\n"
+            "protocol rpki { roa4 { table ROAS4; }; roa6 { table ROAS6; }; aspa { table ASPAS; };\n"
+            f"remote 127.0.0.1 port {port}; refresh keep 1; retry keep 1; }}\n")
+
+
+class Speakers:
+    """A BIRD under test and its neighbours, each a BIRD of its own, peering on loopback."""
+
+    def __init__(self, folder, generation, asn):
+        self.folder, self.generation, self.asn, self.port = folder, generation, asn, free_port()
+        self.neighbours, self.configs, self.birds = {}, {}, {}
+
+    def neighbour(self, name, asn, routes={}, marked=(), export=""):
+        """`routes` gives each prefix the path behind this neighbour. Those in `marked` carry the community 64999:1."""
+        address, port = f"127.0.0.{len(self.neighbours) + 2}", free_port()
+        self.neighbours[name] = address, port, asn
+        statics = "".join(
+            f"route {prefix} blackhole {{ bgp_path = {bird_path(path)}; {'bgp_community.add((64999,1));' * (prefix in marked)} }};\n"
+            for prefix, path in routes.items())
+        self.configs[name] = (
+            f"router id {address}; protocol device {{}} protocol static {{ ipv4; {statics} }}\n"
+            f"protocol bgp {{ local {address} port {port} as {asn}; neighbor 127.0.0.1 port {self.port} as {self.asn};\n"
+            "multihop; strict bind; connect delay time 1; connect retry time 1; error wait time 1, 1;\n"
+            f"ipv4 {{ import all; export filter {{ if source != RTS_STATIC then reject; {export} accept; }};\n"
+            "next hop address 192.0.2.99; }; }\n")
+
+    def session(self, name, body, template=""):
+        address, port, asn = self.neighbours[name]
+        return (f"protocol bgp {name} {template and 'from ' + template} {{ local 127.0.0.1 port {self.port} as {self.asn};\n"
+                f"neighbor {address} port {port} as {asn}; multihop; strict bind; passive; {body} }}\n")
+
+    @contextlib.contextmanager
+    def running(self, config):
+        with contextlib.ExitStack() as stack:
+            router = stack.enter_context(bird(self.generation, self.folder, "protocol device {}\n" + config))
+            for name, text in self.configs.items():
+                self.birds[name] = stack.enter_context(bird("bird2", self.folder, text, name))
+            yield router

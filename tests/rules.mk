@@ -20,6 +20,16 @@ build/fuzz/fuzzer: $(patsubst %.c,build/fuzz/%.o,$(FUZZ_SOURCES)) $(fuzz_LIBRARY
 	@echo "  LD $@"
 	@clang -pthread $(SANITIZERS) -fsanitize=fuzzer -o $@ $^ $(LIBS)
 
+# $(call units,VARIANT): its test programs
+units = $(patsubst tests/%.c,build/$(1)/%,$(UNIT_SOURCES))
+.SECONDARY:
+
+build/sanitized/unit/%: build/sanitized/tests/unit/%.o $(sanitized_LIBRARY)
+	@mkdir -p $(@D)
+	@$(CC) -pthread $(SANITIZERS) -o $@ $^ $(LIBS) -lcmocka
+
+-include $(wildcard build/*/tests/*/*.d)
+
 $(PEERS)/bin/bgpd:
 	tests/install-peers $(PEERS) >/dev/null
 
@@ -33,8 +43,8 @@ lint: $(patsubst %.c,build/tidy/%.ok,$(ALL_C))
 	$(PYTHON) -m flake8 tests
 	$(PYTHON) -m mypy tests/rpki tests/bench tests/demo.py
 
-test: lint uspas build/sanitized/uspas build/fuzz/fuzzer $(PEERS)/bin/bgpd
-	BUILD=build/sanitized $(PYTEST)
+test: lint uspas build/sanitized/uspas $(call units,sanitized) build/fuzz/fuzzer $(PEERS)/bin/bgpd
+	$(PYTEST)
 
 demo: uspas
 	@$(PYTHON) tests/demo.py ./uspas
@@ -46,4 +56,10 @@ bench: uspas build/scale-$(SCALE)/summary.json $(PEERS)/bin/bgpd
 	id _rpki-client >/dev/null 2>&1 || useradd --system --badname _rpki-client
 	$(BENCH) bench.validation build/scale-$(SCALE) uspas $(PEERS)/bin/rpki-client $(PEERS)/bin/rpki-client-ssl35
 
-.PHONY: lint test demo bench
+bench-rtr: uspas $(PEERS)/bin/bgpd
+	$(BENCH) bench.rtr ./uspas $(PEERS)/bin/stayrtr
+
+bench-audit: uspas
+	$(BENCH) bench.audit ./uspas
+
+.PHONY: lint test demo bench bench-rtr bench-audit

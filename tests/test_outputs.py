@@ -3,7 +3,6 @@
 import base64
 import json
 import re
-import socket
 import stat
 
 import pytest
@@ -12,6 +11,7 @@ from harness import PEERS, eventually, free_port, running
 from peers import BIRDS, OLD_BIRD, bird, check_bgpd, peer
 from rpki.keys import ROUTER_KEY
 from rpki.world import DAY
+from serving import listens
 
 
 def output(site, kind, *options):
@@ -116,12 +116,8 @@ def test_openbgpd_loads_the_sets(odd):
 def test_stayrtr_serves_the_json(odd):
     vrps, address, dump = odd.run().vrps, f"127.0.0.1:{free_port()}", odd.folder / "dump.json"
 
-    def listens():
-        with socket.socket() as probe:
-            return probe.connect_ex(("127.0.0.1", int(address.partition(":")[2]))) == 0
-
     with running(PEERS / "stayrtr", "-cache", odd.output, "-bind", address, "-metrics.addr", ""):
-        eventually(listens)
+        eventually(lambda: listens(int(address.partition(":")[2])))
         peer("rtrdump", "-connect", address, "-rtr.version", 1, "-file", dump)
     served = json.loads(dump.read_text())
     assert {(roa["asn"], roa["prefix"], roa["maxLength"]) for roa in served["roas"]} == {vrp for vrp in vrps if not vrp[1].endswith("/0")}

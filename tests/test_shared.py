@@ -11,7 +11,7 @@ import subprocess
 
 import pytest
 
-from harness import PEERS, ROOT, USPAS
+from harness import PEERS, ROOT, USPAS, uspas
 
 SHARED = ROOT.parent / "shared"
 ACCEPTANCE, RRDP = SHARED / "acceptance", SHARED / "corpus/rrdp"
@@ -25,7 +25,8 @@ def rows(path):
 @pytest.mark.parametrize("words", [
     ["run", USPAS],
     ["run", "--file", ACCEPTANCE / "features.py", USPAS, "confederation", "only", "guard", "cron"],
-    ["corpus", USPAS, "objects", "trees"],
+    ["run", "--file", ACCEPTANCE / "rtr.py", USPAS, "rtr", "router"],
+    ["corpus", USPAS, "objects", "trees", "paths", "mrt"],
 ], ids=lambda words: "-".join(os.path.basename(word) for word in words))
 def test_acceptance(words):
     done = subprocess.run([ACCEPTANCE / words[0], *words[1:]], capture_output=True, text=True,
@@ -77,3 +78,14 @@ def test_a_real_sequence_of_deltas(site):
                                   [site.repo.notify.encode()]).fetchall()
     assert {((folder + name).decode(), digest.hex()) for folder, name, digest in stored} == {
         (row["uri"], row["sha256"]) for row in rows(RRDP / "krill-sequence/state-2658.tsv")}
+
+
+@pytest.mark.parametrize("row", rows(SHARED / "corpus/mrt/expected.tsv"), ids=lambda row: row["file"])
+def test_paths_in_real_dumps_equal_bgpdumps(row):
+    dump = SHARED / "corpus/mrt" / row["file"]
+    text = dump.with_name(dump.name.partition(".")[0] + ".bgpdump.gz")
+    lines = [line.split("|") for line in gzip.decompress(text.read_bytes()).decode().splitlines()]
+    wanted = [(fields[5], fields[6 + fields[0].endswith("_AP")]) for fields in lines if fields[2] in "AB"]
+    for file in dump, text:
+        listing = uspas("audit", "--table", SHARED / "corpus/paths/nist.json", "--list", "csv", file).stdout
+        assert [(route["prefix"], route["path"]) for route in csv.DictReader(listing.splitlines())] == wanted

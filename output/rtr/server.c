@@ -59,6 +59,8 @@ static size_t step(struct router *router)
 	                                  session->closing ? sizeof input : SMALLER(session_wants(session), sizeof input));
 	if (got && !session->closing)
 		session_receive(session, slice_at(input, got));
+	if (got && session->answer)
+		session->overlapping = transport_has_input(&router->transport);
 	return got;
 }
 

@@ -92,7 +92,15 @@ static void take_query(struct session *session, struct header header)
 	const struct feed *feed = session->feed;
 	const bool reset = header.type == PDU_RESET_QUERY,
 	           same_session = header.field == feed_session(feed, session->version);
-	const uint32_t serial = reset ? 0 : get_uint32(session->input.data + PDU_HEADER_BYTES);
+	const uint32_t asked = reset ? 0 : get_uint32(session->input.data + PDU_HEADER_BYTES);
+	/*
+	 * OpenBGPD 8.8 asks twice at once when it reconnects with a refresh overdue. It applies both answers, and would
+	 * drop all its data over a repeated change, so the second starts where the first ended.
+	 */
+	const bool repeated = session->overlapping && session->established && asked == session->asked;
+	const uint32_t serial = repeated ? session->serial : asked;
+	session->asked = asked;
+	session->overlapping = false;
 	session->negotiated = true;
 	session->knows_latest = feed->ready;
 	++*(reset ? &session->reset_queries : &session->serial_queries);

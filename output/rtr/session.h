@@ -12,9 +12,11 @@ struct session {
 	/* Set by the caller */
 	struct feed *feed;
 	const struct rtr_parameters *parameters;
+	bool overlapping; /* the next query was sent before the answer to the last began */
 	/* The session's own */
 	bool negotiated, established, closing;
 	uint8_t version;
+	uint32_t asked;    /* the serial in the last query */
 	uint32_t serial;   /* that the router has, once established */
 	bool knows_latest; /* it has that serial, or has been told of it */
 	int64_t next_notify_ms;

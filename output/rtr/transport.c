@@ -93,6 +93,11 @@ size_t transport_write(struct transport *transport, struct slice bytes)
 	return judge_plain(transport, send(transport->socket, bytes.data, bytes.size, MSG_NOSIGNAL), EPOLLOUT);
 }
 
+bool transport_has_input(const struct transport *transport)
+{
+	return (transport->tls && SSL_has_pending(transport->tls)) || recv(transport->socket, &(char){0}, 1, MSG_PEEK) > 0;
+}
+
 void transport_finish(struct transport *transport)
 {
 	if (transport->tls && transport->awaits && SSL_is_init_finished(transport->tls))

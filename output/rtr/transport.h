@@ -21,6 +21,7 @@ struct transport transport_open(int socket, SSL_CTX *tls, const struct prefix *p
 /* Both return 0 if nothing moved, and set `awaits`. */
 size_t transport_read(struct transport *transport, uint8_t *bytes, size_t size);
 size_t transport_write(struct transport *transport, struct slice bytes);
+bool transport_has_input(const struct transport *transport);
 /* Ends our side. Further reads give raw bytes, to be thrown away. */
 void transport_finish(struct transport *transport);
 void transport_close(struct transport *transport);

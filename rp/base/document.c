@@ -48,6 +48,14 @@ json_t *document_count(uint64_t count)
 	return json_integer((json_int_t)SMALLER(count, INT64_MAX));
 }
 
+json_t *document_numbers(const uint32_t *numbers, size_t count)
+{
+	json_t *list = json_array();
+	for (size_t i = 0; i < count; i++)
+		json_array_append_new(list, json_integer(numbers[i]));
+	return list;
+}
+
 json_t *document_fault(enum fault_code code, const char *text)
 {
 	if (!code)

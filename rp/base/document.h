@@ -17,6 +17,7 @@ json_t *document_take(struct buffer *text);
 json_t *document_hex(struct slice bytes);
 json_t *document_time(timestamp time);
 json_t *document_count(uint64_t count);
+json_t *document_numbers(const uint32_t *numbers, size_t count);
 /* {"code", "rule", "text"}, or null without a code. */
 json_t *document_fault(enum fault_code code, const char *text);
 

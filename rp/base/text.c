@@ -225,3 +225,21 @@ bool text_is_utf8(struct slice text)
 	}
 	return true;
 }
+
+bool text_choose(struct slice text, const char *const *choices, size_t *chosen, struct error *error)
+{
+	for (*chosen = 0; choices[*chosen]; ++*chosen)
+		if (slice_equal_ignoring_case(text, slice_of(choices[*chosen])))
+			return true;
+	struct buffer list = {0};
+	struct suggestion suggestion = {0};
+	for (size_t i = 0; choices[i]; i++) {
+		buffer_format(&list, "%s%s", i ? ", " : "", choices[i]);
+		suggestion_consider(&suggestion, text, choices[i]);
+	}
+	if (suggestion.best)
+		buffer_format(&list, "; did you mean %s?", suggestion.best);
+	error_set(error, "\"%.*s\" is not one of %s", SLICE_ARGS(text), buffer_string(&list));
+	buffer_free(&list);
+	return false;
+}

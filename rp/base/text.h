@@ -46,3 +46,6 @@ struct suggestion {
 void suggestion_consider(struct suggestion *suggestion, struct slice typed, const char *candidate);
 
 bool text_is_utf8(struct slice text);
+
+/* Finds the text among `choices`, which ends with NULL. Case does not matter. The error lists them. */
+bool text_choose(struct slice text, const char *const *choices, size_t *chosen, struct error *error);

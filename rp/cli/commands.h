@@ -6,7 +6,7 @@
 
 typedef enum status command_function(const struct invocation *invocation, const struct options *options);
 
-command_function command_run, command_serve, command_inspect;
+command_function command_run, command_serve, command_inspect, command_verify, command_audit;
 
 struct command {
 	const char *name, *synopsis, *summary;

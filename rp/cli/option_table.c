@@ -14,6 +14,8 @@
 
 #define ALL (~0U)
 #define CYCLE (FOR_RUN | FOR_SERVE)
+#define PATHS (FOR_VERIFY | FOR_AUDIT)
+#define TABLES (PATHS | FOR_LINT | FOR_FILTER)
 #define QUERIES (FOR_INSPECT | FOR_VERIFY | FOR_AUDIT | FOR_EXPLAIN | FOR_LINT | FOR_DIFF)
 
 const struct option option_table[] = {
@@ -95,5 +97,26 @@ const struct option option_table[] = {
     {"rtr-farewell", "KIND", FOR_SERVE,
      "on shutdown send none, restart (Cache Restart) or shutdown (Cache Shutdown); default none", TEXT(rtr_farewell),
      .check = check_farewell},
+
+    {"table", "FILE", TABLES, "our JSON, rpki-client's, Routinator's, or ASPA notation (default: the last run's table)",
+     TEXT(table), .path = IS_PATH},
+    {"from", "ROLE", PATHS, "ingress from a customer, peer, provider, rs, rs-client or complex neighbour", TEXT(from),
+     .check = check_role},
+    {"to", "ROLE", PATHS, "egress to such a neighbour, judged as it will judge", TEXT(to), .check = check_role},
+    {"egress", NULL, PATHS, "egress, with the role that the neighbours file or the ASPAs give", FLAG(egress)},
+    {"local-as", "ASN", TABLES, "our own AS number", TEXT(local_as), .check = check_asn},
+    {"neighbor", "ASN", PATHS, "the neighbour, which must be first in the path; audit reads only its routes",
+     TEXT(neighbor), .check = check_asn},
+    {"neighbors", "FILE", TABLES, "a line such as `AS64500 provider` for each neighbour", TEXT(neighbors),
+     .path = IS_PATH},
+    {"transparent", NULL, PATHS, "the route server does not put its AS number in paths", FLAG(transparent)},
+    {"assume", "ASPA", PATHS, "as if 'AS64496 => AS64497, AS64498' were that customer's only ASPA", LIST(assumptions)},
+    {"prefix", "PREFIX", FOR_VERIFY, "check the origin against the ROAs too", TEXT(prefix), .check = check_prefix},
+    {"explain", NULL, FOR_VERIFY, "draw the ramps hop by hop", FLAG(explain)},
+    {"list", "csv|jsonl", FOR_AUDIT, "print a line for each route in place of the report", TEXT(list)},
+    {"list-only", "CLASS", FOR_AUDIT, "list only valid, unknown, invalid, unchecked, roa-invalid or changed routes",
+     LIST(list_only)},
+    {"top", "N", FOR_AUDIT, "the length of the ranked lists (default 20, and all in JSON)",
+     NUMBER(top, 1, UINT32_MAX, 0)},
     {0},
 };

@@ -34,6 +34,8 @@ static bool has_name(const struct option *option, struct slice name)
 
 static const struct option *find_option(struct slice name)
 {
+	if (slice_is(name, "neighbour") || slice_is(name, "neighbours"))
+		name = slice_of(slice_is(name, "neighbour") ? "neighbor" : "neighbors");
 	for (const struct option *option = option_table; option->name; option++)
 		if (has_name(option, name))
 			return option;

@@ -1,30 +1,13 @@
 #include "rp/cli/values.h"
 
 #include "rp/base/text.h"
-
-bool value_choice(struct slice value, const char *const *choices, size_t *chosen, struct error *error)
-{
-	for (*chosen = 0; choices[*chosen]; ++*chosen)
-		if (slice_equal_ignoring_case(value, slice_of(choices[*chosen])))
-			return true;
-	struct buffer list = {0};
-	struct suggestion suggestion = {0};
-	for (size_t i = 0; choices[i]; i++) {
-		buffer_format(&list, "%s%s", i ? ", " : "", choices[i]);
-		suggestion_consider(&suggestion, value, choices[i]);
-	}
-	if (suggestion.best)
-		buffer_format(&list, "; did you mean %s?", suggestion.best);
-	error_set(error, "\"%.*s\" is not one of %s", SLICE_ARGS(value), buffer_string(&list));
-	buffer_free(&list);
-	return false;
-}
+#include "rp/path/role.h"
 
 bool value_switch(const char *value, bool *on, struct error *error)
 {
 	static const char *const words[] = {"yes", "no", "true", "false", "on", "off", "1", "0", NULL};
 	size_t chosen = 0;
-	if (!value_choice(slice_of(value), words, &chosen, error))
+	if (!text_choose(slice_of(value), words, &chosen, error))
 		return false;
 	*on = chosen % 2 == 0;
 	return true;
@@ -37,7 +20,7 @@ bool value_payload_types(const char *value, payload_set *types, struct error *er
 	struct slice rest = slice_of(value), word = text_next_word(&rest, ", \t");
 	do {
 		size_t type = 0;
-		if (!value_choice(word, names, &type, error))
+		if (!text_choose(word, names, &type, error))
 			return false;
 		*types |= PAYLOAD_BIT(type);
 	} while ((word = text_next_word(&rest, ", \t")).size);
@@ -86,7 +69,7 @@ bool value_output(const char *value, struct output *output, struct error *error)
 	for (size_t i = 0; all_formats[i]; i++)
 		names[i] = all_formats[i]->name;
 	size_t chosen = 0;
-	if (!value_choice(text_trim(slice_at(value, (size_t)(equals - value))), names, &chosen, error))
+	if (!text_choose(text_trim(slice_at(value, (size_t)(equals - value))), names, &chosen, error))
 		return false;
 	*output = (struct output){all_formats[chosen], equals + 1};
 	return true;
@@ -114,7 +97,7 @@ bool value_farewell(const char *value, enum rtr_error *farewell, struct error *e
 {
 	static const enum rtr_error codes[] = {RTR_ERRORS, RTR_CACHE_RESTART, RTR_CACHE_SHUTDOWN};
 	size_t chosen = 0;
-	if (!value_choice(slice_of(value), (const char *const[]){"none", "restart", "shutdown", NULL}, &chosen, error))
+	if (!text_choose(slice_of(value), (const char *const[]){"none", "restart", "shutdown", NULL}, &chosen, error))
 		return false;
 	*farewell = codes[chosen];
 	return true;
@@ -171,4 +154,19 @@ bool check_farewell(const char *value, struct error *error)
 bool check_md5(const char *value, struct error *error)
 {
 	return value_md5(value, &(struct prefix){0}, &(const char *){0}, error);
+}
+
+bool check_role(const char *value, struct error *error)
+{
+	return role_parse(slice_of(value), &(enum role){0}, error);
+}
+
+bool check_asn(const char *value, struct error *error)
+{
+	return take_asn(slice_of(value), &(uint32_t){0}, error);
+}
+
+bool check_prefix(const char *value, struct error *error)
+{
+	return take_prefix(slice_of(value), &(struct prefix){0}, error);
 }

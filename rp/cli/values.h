@@ -5,8 +5,6 @@
 #include "rp/base/endpoint.h"
 #include "rp/run/plan.h"
 
-/* `choices` ends with NULL. Case does not matter. */
-bool value_choice(struct slice value, const char *const *choices, size_t *chosen, struct error *error);
 bool value_switch(const char *value, bool *on, struct error *error);
 /* These three add to what is there. */
 bool value_payload_types(const char *value, payload_set *types, struct error *error);
@@ -25,3 +23,6 @@ bool check_endpoint(const char *value, struct error *error);
 bool check_prefixes(const char *value, struct error *error);
 bool check_farewell(const char *value, struct error *error);
 bool check_md5(const char *value, struct error *error);
+bool check_role(const char *value, struct error *error);
+bool check_asn(const char *value, struct error *error);
+bool check_prefix(const char *value, struct error *error);

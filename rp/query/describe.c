@@ -99,11 +99,8 @@ static void describe_roa(json_t *document, const struct roa *roa)
 
 static void describe_aspa(json_t *document, const struct aspa_content *aspa)
 {
-	json_t *providers = json_array();
-	FOR_EACH (provider, &aspa->providers)
-		json_array_append_new(providers, document_count(*provider));
 	json_object_set_new(document, "customer_asid", document_count(aspa->customer));
-	json_object_set_new(document, "providers", providers);
+	json_object_set_new(document, "providers", document_numbers(aspa->providers.items, aspa->providers.count));
 }
 
 static json_t *key_identifier_of(const struct public_key *key)

@@ -1,0 +1,110 @@
+#include "rp/audit/audit.h"
+
+enum { AS_TRANS = 23456 };
+
+static struct neighbour_tally *tally_for(struct audit *audit, uint32_t asn, uint32_t local)
+{
+	struct neighbour_tally *known = MAP_FIND(&audit->neighbours, asn);
+	if (known)
+		return known;
+	struct neighbour_tally tally = {.asn = asn, .crossing = audit->given, .entry = MAP_FIND(audit->file, asn)};
+	tally.crossing.neighbour = asn;
+	tally.crossing.local = local;
+	if (audit->given.egress && audit->given.role != ROLES) {
+		tally.entry = NULL;
+	} else if (tally.entry) {
+		tally.source = ROLE_FROM_FILE;
+		tally.crossing.role = tally.entry->role;
+		tally.crossing.transparent |= tally.entry->transparent && (tally.entry->role == ROLE_RS || audit->given.egress);
+	} else if (audit->given.role == ROLES) {
+		tally.source = ROLE_INFERRED;
+		tally.crossing.role = role_infer(audit->without_assumptions ? audit->without_assumptions : audit->attestations,
+		                                 local, asn, audit->given.egress);
+	}
+	return MAP_ADD(&audit->neighbours, tally);
+}
+
+static void count_bad_hops(struct audit *audit, const struct judgement *judgement)
+{
+	FOR_EACH (hop, &judgement->hops) {
+		const uint64_t pair = (uint64_t)hop->customer << 32 | hop->provider;
+		struct hop_tally *tally = MAP_FIND(&audit->hops, pair);
+		if (!tally)
+			tally = MAP_ADD(&audit->hops, (struct hop_tally){.pair = pair, .example = judgement->route->prefix});
+		tally->routes += tally->last_route != audit->routes;
+		tally->last_route = audit->routes;
+	}
+}
+
+static void judge_origin(struct audit *audit, struct judgement *judgement, uint32_t local)
+{
+	const struct route *route = judgement->route;
+	if (audit->routes == 1 || prefix_compare(&route->prefix, &audit->last_prefix) != 0) {
+		audit->last_prefix = route->prefix;
+		audit->covering = origin_covering(audit->origins, &route->prefix);
+	}
+	const uint32_t origin = path_origin(route->reduced, local);
+	const bool known = origin || route->reduced->has_set || route->reduced->asns.count;
+	judgement->origin = known && !route->multicast
+	                        ? origin_check(audit->origins, audit->covering, route->prefix.length, origin)
+	                        : ORIGIN_UNCHECKED;
+}
+
+static void judge_path(struct audit *audit, struct judgement *judgement, struct crossing crossing, bool checked)
+{
+	const struct route *route = judgement->route;
+	if (judgement->neighbour->entry)
+		crossing.role = neighbour_role(judgement->neighbour->entry, &route->prefix);
+	judgement->role = crossing.role;
+	crossing_prepare(&crossing, route->reduced);
+	judgement->verdict = checked ? path_verify(audit->attestations, &crossing, route->reduced)
+	                             : (struct verdict){.outcome = OUTCOME_UNCHECKED};
+	judgement->without_assumptions = checked && audit->without_assumptions
+	                                     ? path_verify(audit->without_assumptions, &crossing, route->reduced).outcome
+	                                     : judgement->verdict.outcome;
+	path_bad_hops(audit->attestations, route->reduced, &judgement->verdict, &judgement->hops);
+}
+
+/*
+ * A route from inside our AS or confederation came in over another router's session, so its first AS stands for the
+ * neighbour. One that we originate or send is not an ingress route at all.
+ */
+void audit_route(void *pointer, const struct route *route)
+{
+	struct audit *audit = pointer;
+	const struct as_path *path = route->reduced;
+	const bool egress = audit->given.egress;
+	const uint32_t local = audit->given.local ? audit->given.local : route->local;
+	const bool internal = !route->peer || route->peer == local || (!egress && path->from_confederation);
+	const bool by_first_as = !egress && path->asns.count && (internal || route->peer == AS_TRANS);
+	const uint32_t asn = by_first_as ? path->asns.items[0] : route->peer;
+	if (audit->given.neighbour && asn != audit->given.neighbour)
+		return;
+	const bool own = internal && !path->asns.count && !path->has_set;
+	const bool checked = egress ? audit->given.role != ROLES || !internal : !own && !route->sent;
+	struct neighbour_tally *tally = tally_for(audit, asn, local);
+	struct judgement *judgement = &audit->judgement;
+	judgement->route = route;
+	judgement->neighbour = tally;
+	audit->routes++;
+	judge_origin(audit, judgement, local);
+	judge_path(audit, judgement, tally->crossing, checked && !route->multicast);
+
+	const enum outcome outcome = judgement->verdict.outcome;
+	tally->outcomes[outcome]++;
+	tally->origins[judgement->origin]++;
+	audit->flaws[judgement->verdict.flaw]++;
+	audit->changes[judgement->without_assumptions][outcome]++;
+	count_bad_hops(audit, judgement);
+	const unsigned classes = 1U << outcome | (unsigned)(judgement->origin == ORIGIN_INVALID) << CLASS_ROA_INVALID |
+	                         (unsigned)(judgement->without_assumptions != outcome) << CLASS_CHANGED;
+	if (audit->listing && classes & audit->listed_classes)
+		audit_list_route(audit, judgement);
+}
+
+void audit_free(struct audit *audit)
+{
+	MAP_FREE(&audit->neighbours);
+	MAP_FREE(&audit->hops);
+	VECTOR_FREE(&audit->judgement.hops);
+}

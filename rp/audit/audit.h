@@ -1,0 +1,80 @@
+/* Judges a stream of routes and keeps the tallies. */
+#pragma once
+
+#include "rp/base/sink.h"
+#include "rp/path/neighbours.h"
+#include "rp/path/origin.h"
+#include "rp/path/route.h"
+
+#include <jansson.h>
+
+enum role_source { ROLE_FROM_OPTION, ROLE_FROM_FILE, ROLE_INFERRED };
+enum listing_format { LIST_NOTHING, LIST_CSV, LIST_JSON_LINES };
+/* A route has one or more of these. */
+enum route_class {
+	CLASS_VALID,
+	CLASS_UNKNOWN,
+	CLASS_INVALID,
+	CLASS_UNCHECKED,
+	CLASS_ROA_INVALID,
+	CLASS_CHANGED,
+	CLASSES
+};
+
+struct neighbour_tally {
+	uint64_t asn;
+	struct crossing crossing;
+	enum role_source source;
+	const struct neighbour *entry; /* in the neighbours file, or NULL */
+	uint64_t outcomes[OUTCOMES], origins[ORIGIN_STATES];
+};
+
+struct hop_tally {
+	uint64_t pair; /* the customer, then the provider */
+	uint64_t routes, last_route;
+	struct prefix example;
+};
+
+struct judgement {
+	const struct route *route;
+	const struct neighbour_tally *neighbour;
+	enum role role;
+	struct verdict verdict;
+	enum outcome without_assumptions;
+	enum origin_state origin;
+	struct bad_hops hops;
+};
+
+struct audit {
+	/* Set by the caller */
+	const struct attestations *attestations, *without_assumptions;
+	const struct origin_index *origins;
+	const struct neighbours *file;
+	struct crossing given; /* its role is ROLES if none is; its neighbour limits the audit to that one */
+	enum listing_format listing;
+	unsigned listed_classes;
+	struct sink *out;
+	/* The audit's own */
+	uint64_t routes, flaws[FLAWS], changes[OUTCOMES][OUTCOMES];
+	struct {
+		MAP_OF(struct neighbour_tally);
+	} neighbours;
+	struct {
+		MAP_OF(struct hop_tally);
+	} hops;
+	struct judgement judgement;
+	struct prefix last_prefix;
+	const struct covering *covering;
+};
+
+/* Fits a route reader's `receive`. */
+void audit_route(void *audit, const struct route *route);
+void audit_free(struct audit *audit);
+
+/* listing.c */
+void audit_list_heading(const struct audit *audit);
+void audit_list_route(const struct audit *audit, const struct judgement *judgement);
+
+/* report.c. Making the report ends the audit. `top` bounds the ranked lists. */
+json_t *audit_report(struct audit *audit, size_t top);
+void audit_report_append(struct buffer *out, const json_t *report, size_t top);

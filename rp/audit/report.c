@@ -1,0 +1,136 @@
+#include "rp/audit/audit.h"
+#include "rp/base/document.h"
+
+static json_t *name_counts(const char *const *names, const uint64_t *counts, size_t count)
+{
+	json_t *object = json_object();
+	for (size_t i = 0; i < count; i++)
+		if (*names[i])
+			json_object_set_new(object, names[i], document_count(counts[i]));
+	return object;
+}
+
+static int most_invalid_first(const void *first, const void *second)
+{
+	const struct neighbour_tally *a = first, *b = second;
+	const int order = COMPARE(b->outcomes[OUTCOME_INVALID], a->outcomes[OUTCOME_INVALID]);
+	return order ? order : COMPARE(a->asn, b->asn);
+}
+
+static int most_routes_first(const void *first, const void *second)
+{
+	const struct hop_tally *a = first, *b = second;
+	return a->routes == b->routes ? COMPARE(a->pair, b->pair) : COMPARE(b->routes, a->routes);
+}
+
+static json_t *report_neighbour(const struct audit *audit, const struct neighbour_tally *tally)
+{
+	const struct crossing *crossing = &tally->crossing;
+	uint64_t routes = 0;
+	for (enum outcome outcome = OUTCOME_VALID; outcome < OUTCOMES; outcome++)
+		routes += tally->outcomes[outcome];
+	const bool omitted = crossing->role == ROLE_PROVIDER && (!crossing->egress || audit->given.role == ROLES) &&
+	                     hop_check(audit->attestations, crossing->local, crossing->neighbour) == HOP_NOT_PROVIDER;
+	return json_pack("{sI ss sb sb so so so}", "asn", (json_int_t)tally->asn, "role", role_names[crossing->role],
+	                 "inferred", tally->source == ROLE_INFERRED, "omitted_from_our_aspa", omitted, "routes",
+	                 document_count(routes), "aspa", name_counts(outcome_names, tally->outcomes, OUTCOMES), "roa",
+	                 name_counts(origin_state_names, tally->origins, ORIGIN_STATES));
+}
+
+static json_t *report_changes(const struct audit *audit)
+{
+	json_t *list = json_array();
+	for (enum outcome from = OUTCOME_VALID; from < OUTCOMES; from++)
+		for (enum outcome to = OUTCOME_VALID; to < OUTCOMES; to++)
+			if (from != to && audit->changes[from][to])
+				json_array_append_new(list,
+				                      json_pack("{ss ss so}", "from", outcome_names[from], "to", outcome_names[to],
+				                                "routes", document_count(audit->changes[from][to])));
+	return list;
+}
+
+json_t *audit_report(struct audit *audit, size_t top)
+{
+	uint64_t outcomes[OUTCOMES] = {0}, origins[ORIGIN_STATES] = {0};
+	json_t *neighbours = json_array(), *hops = json_array();
+	VECTOR_SORT(&audit->neighbours, most_invalid_first);
+	VECTOR_SORT(&audit->hops, most_routes_first);
+	FOR_EACH (tally, &audit->neighbours) {
+		for (size_t i = 0; i < OUTCOMES; i++)
+			outcomes[i] += tally->outcomes[i];
+		for (size_t i = 0; i < ORIGIN_STATES; i++)
+			origins[i] += tally->origins[i];
+		json_array_append_new(neighbours, report_neighbour(audit, tally));
+	}
+	for (size_t i = 0; i < SMALLER(top, audit->hops.count); i++) {
+		const struct hop_tally *hop = &audit->hops.items[i];
+		json_array_append_new(hops, json_pack("{so so so ss}", "customer", document_count(hop->pair >> 32), "provider",
+		                                      document_count((uint32_t)hop->pair), "routes",
+		                                      document_count(hop->routes), "example", prefix_text(&hop->example).text));
+	}
+	json_t *report =
+	    json_pack("{so ss so so so so so so}", "routes", document_count(audit->routes), "direction",
+	              audit->given.egress ? "egress" : "ingress", "aspa", name_counts(outcome_names, outcomes, OUTCOMES),
+	              "invalid_by_reason", name_counts(flaw_names, audit->flaws, FLAWS), "roa",
+	              name_counts(origin_state_names, origins, ORIGIN_STATES), "neighbors", neighbours, "distinct_hops",
+	              document_count(audit->hops.count), "hops", hops);
+	if (audit->without_assumptions)
+		json_object_set_new(report, "changes", report_changes(audit));
+	return report;
+}
+
+static void append_counts(struct buffer *out, const char *title, json_t *counts)
+{
+	const char *name = NULL, *gap = "";
+	json_t *count = NULL;
+	buffer_format(out, "%-16s", title);
+	json_object_foreach (counts, name, count) {
+		buffer_format(out, "%s%lld %s", gap, json_integer_value(count), name);
+		gap = ", ";
+	}
+	buffer_byte(out, '\n');
+}
+
+static void append_neighbours(struct buffer *out, const json_t *neighbours, size_t top)
+{
+	buffer_format(out, "\n%-13s %-21s %10s %10s %10s %10s %12s\n", "neighbour", "role", "routes", "valid", "unknown",
+	              "invalid", "ROA-invalid");
+	for (size_t i = 0; i < SMALLER(top, json_array_size(neighbours)); i++) {
+		const json_t *neighbour = json_array_get(neighbours, i), *aspa = json_object_get(neighbour, "aspa");
+		char *role = xformat("%s%s", document_string(neighbour, "role"),
+		                     json_is_true(json_object_get(neighbour, "inferred")) ? " (inferred)" : "");
+		buffer_format(out, "AS%-11lld %-21s %10lld %10lld %10lld %10lld %12lld%s\n", document_number(neighbour, "asn"),
+		              role, document_number(neighbour, "routes"), document_number(aspa, "valid"),
+		              document_number(aspa, "unknown"), document_number(aspa, "invalid"),
+		              document_number(json_object_get(neighbour, "roa"), "invalid"),
+		              json_is_true(json_object_get(neighbour, "omitted_from_our_aspa")) ? "  our ASPA omits it" : "");
+		free(role);
+	}
+	if (json_array_size(neighbours) > top)
+		buffer_format(out, "and %zu more; --top shows them\n", json_array_size(neighbours) - top);
+}
+
+void audit_report_append(struct buffer *out, const json_t *report, size_t top)
+{
+	const json_t *hops = json_object_get(report, "hops"), *changes = json_object_get(report, "changes");
+	size_t index = 0;
+	json_t *item = NULL;
+	buffer_format(out, "%lld routes, at %s\n", document_number(report, "routes"), document_string(report, "direction"));
+	append_counts(out, "ASPA", json_object_get(report, "aspa"));
+	append_counts(out, "  invalid, why", json_object_get(report, "invalid_by_reason"));
+	append_counts(out, "ROA", json_object_get(report, "roa"));
+	if (changes)
+		buffer_format(out, "\nThe figures include the assumptions, which change%s\n",
+		              json_array_size(changes) ? ":" : " no verdict.");
+	json_array_foreach (changes, index, item)
+		buffer_format(out, "%10lld  from %s to %s\n", document_number(item, "routes"), document_string(item, "from"),
+		              document_string(item, "to"));
+	append_neighbours(out, json_object_get(report, "neighbors"), top);
+	if (json_array_size(hops))
+		buffer_format(out, "\n%10s  Not Provider+ hops, %zu of %lld\n", "routes", json_array_size(hops),
+		              document_number(report, "distinct_hops"));
+	json_array_foreach (hops, index, item)
+		buffer_format(out, "%10lld  AS%lld is not a provider of AS%lld, as for %s\n", document_number(item, "routes"),
+		              document_number(item, "provider"), document_number(item, "customer"),
+		              document_string(item, "example"));
+}

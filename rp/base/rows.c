@@ -1,0 +1,101 @@
+#include "rp/base/rows.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+#define SEPARATORS SLICE(" \t,;")
+
+bool rows_parse(struct slice text, bool (*take)(void *target, struct row *row), void *target, struct error *error)
+{
+	struct lines lines = lines_of(text);
+	bool first = true;
+	for (struct slice line; lines_next(&lines, &line);) {
+		struct row row = {lines.current, text_before_comment(line), lines.number, first, error}, ahead = row;
+		const struct slice word = row_word(&ahead);
+		if (word.size == 0 || word.data[0] == '#' || (first && word_is(word, "sep=")))
+			continue;
+		if (!take(target, &row))
+			return false;
+		first = false;
+	}
+	return true;
+}
+
+static struct slice next_field(struct row *row)
+{
+	const struct slice rest = row->rest;
+	size_t start = 0;
+	while (start < rest.size && slice_has(SEPARATORS, rest.data[start]))
+		start++;
+	size_t end = start;
+	for (bool quoted = false; end < rest.size && (quoted || !slice_has(SEPARATORS, rest.data[end])); end++)
+		quoted ^= rest.data[end] == '"';
+	row->rest = slice_at(rest.data + end, rest.size - end);
+	const struct slice field = slice_at(rest.data + start, end - start);
+	const bool quoted = field.size >= 2 && field.data[0] == '"' && field.data[field.size - 1] == '"';
+	return quoted ? text_trim(slice_at(field.data + 1, field.size - 2)) : field;
+}
+
+struct slice row_word(struct row *row)
+{
+	struct slice word = next_field(row);
+	while (word.size == 0 && row->rest.size)
+		word = next_field(row);
+	return word;
+}
+
+static size_t count_characters(struct slice text)
+{
+	size_t count = 0;
+	for (size_t i = 0; i < text.size; i++)
+		count += (text.data[i] & 0xc0) != 0x80;
+	return count;
+}
+
+bool row_fail(const struct row *row, struct slice word, const char *format, ...)
+{
+	va_list arguments;
+	va_start(arguments, format);
+	vsnprintf(row->error->text, sizeof row->error->text, format, arguments);
+	va_end(arguments);
+	return error_prefix(row->error, "line %zu, column %zu", row->number,
+	                    1 + count_characters(slice_first(row->line, (uintptr_t)word.data - (uintptr_t)row->line.data)));
+}
+
+bool row_asn(const struct row *row, struct slice word, uint32_t *asn)
+{
+	return text_to_asn(word, asn) || row_fail(row, word, "\"%.*s\" is not an AS number", SLICE_ARGS(word));
+}
+
+bool row_prefix(const struct row *row, struct slice word, struct prefix *prefix)
+{
+	const char *problem = prefix_parse(word, prefix);
+	if (!problem && !slice_has(word, '/'))
+		problem = "a prefix needs its length";
+	return !problem || row_fail(row, word, "\"%.*s\": %s", SLICE_ARGS(word), problem);
+}
+
+bool row_finish(struct row *row)
+{
+	const struct slice word = row_word(row);
+	return word.size == 0 || row_fail(row, word, "\"%.*s\" is one word too many", SLICE_ARGS(word));
+}
+
+bool text_parse_file(const char *path, bool (*parse)(struct slice text, void *target, struct error *error),
+                     void *target, struct error *error)
+{
+	struct buffer text = {0};
+	const bool parsed = text_read_file(path, &text, error) &&
+	                    (parse(buffer_slice(&text), target, error) || error_prefix(error, "%s", path));
+	buffer_free(&text);
+	return parsed;
+}
+
+bool text_blame(struct slice text, size_t offset, struct error *error)
+{
+	size_t line = 1;
+	struct slice before = slice_first(text, offset);
+	for (; slice_has(before, '\n'); line++)
+		slice_split(&before, '\n');
+	return error_prefix(error, "line %zu, column %zu", line, 1 + count_characters(before));
+}

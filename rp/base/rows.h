@@ -1,0 +1,34 @@
+/* Files of one entry to a line, as typed or as a spreadsheet saves them. */
+#pragma once
+
+#include "rp/base/prefix.h"
+#include "rp/base/text.h"
+
+struct row {
+	struct slice line, rest;
+	size_t number;
+	bool first; /* no row with content came before */
+	struct error *error;
+};
+
+/* Calls `take` for each line that is more than a comment, until one fails. */
+bool rows_parse(struct slice text, bool (*take)(void *target, struct row *row), void *target, struct error *error);
+
+/* Words part at white space, commas and semicolons, but not within quotes. Empty at the end. */
+struct slice row_word(struct row *row);
+/* Sets the error, with the line and the column of `word`. Returns false. */
+PRINTF_LIKE(3) bool row_fail(const struct row *row, struct slice word, const char *format, ...);
+bool row_asn(const struct row *row, struct slice word, uint32_t *asn);
+bool row_prefix(const struct row *row, struct slice word, struct prefix *prefix);
+bool row_finish(struct row *row);
+
+static inline bool word_is(struct slice word, const char *text)
+{
+	return slice_equal_ignoring_case(word, slice_of(text));
+}
+
+/* Reads and decodes a file for a parser of text; errors name the file. */
+bool text_parse_file(const char *path, bool (*parse)(struct slice text, void *target, struct error *error),
+                     void *target, struct error *error);
+/* Puts "line L, column C" of a place in `text` before the error. Returns false. */
+bool text_blame(struct slice text, size_t offset, struct error *error);

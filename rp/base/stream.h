@@ -1,0 +1,16 @@
+/* A window that slides over a file, which may be compressed with gzip or bzip2. */
+#pragma once
+
+#include "rp/base/buffer.h"
+#include "rp/base/log.h"
+
+struct stream;
+
+/* "-" is standard input. NULL sets the error. */
+struct stream *stream_open(const char *path, struct error *error);
+/* The bytes ahead: `size` or more, unless the file ends or fails first. Good until the next call. */
+struct slice stream_peek(struct stream *stream, size_t size);
+void stream_skip(struct stream *stream, size_t size);
+/* Why the stream ended early, or NULL. */
+const char *stream_failure(const struct stream *stream);
+void stream_close(struct stream *stream);

@@ -1,0 +1,15 @@
+/* Undoes gzip or bzip2 in a thread of its own, since that costs about as much as all that we do with the bytes. */
+#pragma once
+
+#include "rp/base/slice.h"
+
+enum { UNPACKER_MAGIC_BYTES = 10 };
+
+struct unpacker;
+
+/* `start` is what has been read from the descriptor. NULL if that is not the start of compressed data. */
+struct unpacker *unpacker_start(int descriptor, struct slice start);
+/* The plain bytes come from here. */
+int unpacker_output(const struct unpacker *unpacker);
+/* Frees it. Returns why the output ended early, or NULL. */
+const char *unpacker_finish(struct unpacker *unpacker);

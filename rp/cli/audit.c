@@ -1,0 +1,95 @@
+#include "rp/audit/audit.h"
+#include "rp/base/document.h"
+#include "rp/base/text.h"
+#include "rp/cli/commands.h"
+#include "rp/cli/inputs.h"
+
+#include <inttypes.h>
+#include <unistd.h>
+
+enum { USUAL_TOP = 20 };
+
+static bool choose_listing(const struct options *options, struct audit *audit, struct error *error)
+{
+	static const char *const formats[] = {"csv", "jsonl", NULL};
+	static const char *const classes[CLASSES + 1] = {"valid",     "unknown",     "invalid",
+	                                                 "unchecked", "roa-invalid", "changed"};
+	size_t chosen = 0;
+	if (!options->list)
+		return !options->list_only.count || error_set(error, "--list-only needs --list");
+	if (!text_choose(slice_of(options->list), formats, &chosen, error))
+		return error_prefix(error, "--list");
+	audit->listing = chosen ? LIST_JSON_LINES : LIST_CSV;
+	audit->listed_classes = options->list_only.count ? 0 : ~0U;
+	FOR_EACH (name, &options->list_only) {
+		if (!text_choose(slice_of(*name), classes, &chosen, error))
+			return error_prefix(error, "--list-only");
+		audit->listed_classes |= 1U << chosen;
+	}
+	return true;
+}
+
+/* Returns the errors, which are logged too. */
+static json_t *read_dumps(struct route_reader *reader, const struct strings *paths)
+{
+	json_t *errors = json_array();
+	FOR_EACH (path, paths) {
+		struct error error;
+		if (routes_read_file(reader, *path, &error))
+			continue;
+		log_problem("%s; the results cover what came before", error.text);
+		json_array_append_new(errors, document_text(slice_of(error.text)));
+	}
+	if (reader->malformed)
+		log_problem("%" PRIu64 " malformed records were passed over; the first is %s", reader->malformed,
+		            reader->first_malformed.text);
+	return errors;
+}
+
+static enum status perform(struct audit *audit, const struct options *options)
+{
+	struct route_reader reader = {.receive = audit_route, .receiver = audit};
+	audit_list_heading(audit);
+	json_t *errors = read_dumps(&reader, &options->arguments);
+	const size_t usual = options->json ? SIZE_MAX : USUAL_TOP, top = options->top ? options->top : usual;
+	json_t *report = audit_report(audit, top);
+	json_object_update_new(report, json_pack("{so so so}", "skipped_records", document_count(reader.skipped),
+	                                         "malformed_records", document_count(reader.malformed), "errors", errors));
+	const bool bad_news = reader.malformed || document_number(json_object_get(report, "aspa"), "invalid") ||
+	                      document_number(json_object_get(report, "roa"), "invalid");
+	const enum status status = json_array_size(errors) ? STATUS_FAILED : (enum status)bad_news;
+	if (!audit->listing && options->json)
+		document_append(&audit->out->pending, json_incref(report), true);
+	else if (!audit->listing)
+		audit_report_append(&audit->out->pending, report, top);
+	json_decref(report);
+	route_reader_free(&reader);
+	return status;
+}
+
+enum status command_audit(const struct invocation *invocation, const struct options *options)
+{
+	(void)invocation;
+	struct inputs inputs;
+	struct error error;
+	struct sink out = sink_to(STDOUT_FILENO);
+	enum status status = inputs_load(&inputs, options, PAYLOAD_BIT(PAYLOAD_ASPA) | PAYLOAD_BIT(PAYLOAD_ROA));
+	if (status)
+		inputs.table.vrps.count = 0;
+	struct origin_index origins = origin_index_of(&inputs.table.vrps);
+	struct audit audit = {.attestations = inputs.attestations,
+	                      .without_assumptions = inputs.without_assumptions,
+	                      .origins = &origins,
+	                      .file = &inputs.neighbours,
+	                      .given = inputs.crossing,
+	                      .out = &out};
+	if (!status)
+		status =
+		    choose_listing(options, &audit, &error) ? perform(&audit, options) : command_fail(STATUS_USAGE, &error);
+	if (!sink_finish(&out) && !error_system(&error, "cannot write standard output"))
+		status = command_fail(STATUS_FAILED, &error);
+	audit_free(&audit);
+	origin_index_free(&origins);
+	inputs_free(&inputs);
+	return status;
+}

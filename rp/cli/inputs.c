@@ -1,0 +1,82 @@
+#include "rp/cli/inputs.h"
+
+#include "rp/base/rows.h"
+#include "rp/cli/commands.h"
+#include "rp/query/last_run.h"
+#include "rp/table/import.h"
+
+static uint32_t asn_or_zero(const char *text)
+{
+	uint32_t asn = 0;
+	return text && text_to_asn(slice_of(text), &asn) ? asn : 0;
+}
+
+static bool read_crossing(struct inputs *inputs, const struct options *options, struct error *error)
+{
+	const char *role = options->from ? options->from : options->to;
+	const uint32_t in_file = inputs->neighbours.local;
+	struct crossing *crossing = &inputs->crossing;
+	*crossing = (struct crossing){.role = ROLES,
+	                              .egress = options->to || options->egress,
+	                              .transparent = options->transparent,
+	                              .neighbour = asn_or_zero(options->neighbor),
+	                              .local = options->local_as ? asn_or_zero(options->local_as) : in_file};
+	if (options->from && crossing->egress)
+		return error_set(error, "--from is for ingress, and does not go with --to or --egress");
+	if (in_file && in_file != crossing->local)
+		return error_set(error, "--local-as is AS%u, but %s says AS%u", crossing->local, options->neighbors, in_file);
+	if (crossing->egress && !crossing->local)
+		return error_set(error, "the egress check needs --local-as");
+	return !role || role_parse(slice_of(role), &crossing->role, error);
+}
+
+static bool read_assumptions(struct inputs *inputs, const struct options *options, struct error *error)
+{
+	struct table planned = {.rules.max_providers = UINT32_MAX};
+	bool sound = true;
+	FOR_EACH (text, &options->assumptions)
+		sound = sound && (import_notation(slice_of(*text), &planned.sources, error) ||
+		                  error_prefix(error, "--assume '%s'", *text));
+	table_sort(&planned);
+	inputs->planned = aspas_merge(&planned.sources, &planned.rules, NULL);
+	table_free(&planned);
+	return sound;
+}
+
+static bool read_last_table(const struct options *options, struct table *table, struct error *error)
+{
+	struct last_run run;
+	const bool opened = last_run_open(&run, options->cache, error);
+	*table = run.table;
+	run.table = (struct table){0};
+	last_run_close(&run);
+	if (opened && timestamp_now() - table->built > DAY)
+		log_problem("the last run's table is old: it was made at %s", timestamp_text(table->built).text);
+	return opened;
+}
+
+enum status inputs_load(struct inputs *inputs, const struct options *options, payload_set wanted)
+{
+	struct error error;
+	*inputs = (struct inputs){.table.types = wanted};
+	if ((options->neighbors && !text_parse_file(options->neighbors, neighbours_parse, &inputs->neighbours, &error)) ||
+	    !read_crossing(inputs, options, &error) || !read_assumptions(inputs, options, &error) ||
+	    (options->table && !text_parse_file(options->table, table_import, &inputs->table, &error)))
+		return command_fail(STATUS_USAGE, &error);
+	if (!options->table && !read_last_table(options, &inputs->table, &error))
+		return command_fail(STATUS_FAILED, &error);
+	inputs->published = attestations_of(&inputs->table.aspas, NULL);
+	inputs->assumed = attestations_of(&inputs->table.aspas, &inputs->planned);
+	inputs->attestations = &inputs->assumed;
+	inputs->without_assumptions = inputs->planned.count ? &inputs->published : NULL;
+	return STATUS_FINE;
+}
+
+void inputs_free(struct inputs *inputs)
+{
+	MAP_FREE(&inputs->published);
+	MAP_FREE(&inputs->assumed);
+	aspas_free(&inputs->planned);
+	neighbours_free(&inputs->neighbours);
+	table_free(&inputs->table);
+}

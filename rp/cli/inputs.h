@@ -1,0 +1,20 @@
+/* What the query commands share: the table, assumptions, the neighbours file and the session's options. */
+#pragma once
+
+#include "rp/base/status.h"
+#include "rp/cli/options.h"
+#include "rp/path/neighbours.h"
+#include "rp/table/table.h"
+
+struct inputs {
+	struct table table;
+	struct aspas planned;
+	struct attestations published, assumed;
+	const struct attestations *attestations, *without_assumptions; /* the second is NULL without --assume */
+	struct neighbours neighbours;
+	struct crossing crossing; /* its role is ROLES if none is given */
+};
+
+/* Logs what is wrong. Free them either way. */
+enum status inputs_load(struct inputs *inputs, const struct options *options, payload_set wanted);
+void inputs_free(struct inputs *inputs);

@@ -1,0 +1,122 @@
+#include "rp/base/document.h"
+#include "rp/base/text.h"
+#include "rp/cli/commands.h"
+#include "rp/cli/inputs.h"
+#include "rp/path/answer.h"
+
+#include <stdio.h>
+
+struct verification {
+	const struct options *options;
+	struct question question;
+	size_t count;
+	enum status status;
+};
+
+/* A bad path gets a line too, so that answers stay in step with questions. */
+static void verify_one(struct verification *run, struct slice text, const char *source)
+{
+	struct error error;
+	struct buffer out = {0};
+	json_t *answer = answer_path(&run->question, text, &error);
+	if (!answer) {
+		log_problem("%s %zu, %s", source, run->count, error.text);
+		run->status = STATUS_USAGE;
+		answer = json_pack("{ss so}", "verdict", "error", "error", document_text(slice_of(error.text)));
+		buffer_format(&out, "error %s\n", document_string(answer, "error"));
+	} else {
+		answer_append(&out, answer, run->options->explain);
+	}
+	if (strcmp(document_string(answer, "verdict"), "invalid") == 0 ||
+	    strcmp(document_string(json_object_get(answer, "roa"), "state"), "invalid") == 0)
+		run->status = LARGER(run->status, STATUS_BAD_NEWS);
+	if (run->options->json)
+		document_print(json_incref(answer), false);
+	else
+		fputs(buffer_string(&out), stdout);
+	json_decref(answer);
+	buffer_free(&out);
+}
+
+/* Line by line, so that another program can ask and wait; only UTF-16 has to be read to its end first. */
+static bool read_piece(struct buffer *text)
+{
+	bool wide = false;
+	text->size = 0;
+	for (int byte; (byte = getchar_unlocked()) != EOF;) {
+		buffer_byte(text, (uint8_t)byte);
+		wide |= byte == 0 || byte == 0xff;
+		if (byte == '\n' && !wide)
+			break;
+	}
+	return text->size;
+}
+
+static void verify_input(struct verification *run)
+{
+	struct buffer text = {0};
+	struct error error;
+	while (read_piece(&text)) {
+		if (!text_decode(&text, &error)) {
+			error_prefix(&error, "standard input");
+			run->status = command_fail(STATUS_USAGE, &error);
+			break;
+		}
+		struct lines lines = lines_of(buffer_slice(&text));
+		for (struct slice line; lines_next(&lines, &line);) {
+			run->count++;
+			if (!slice_starts_with(line, SLICE("#")))
+				verify_one(run, text_before_comment(lines.current), "standard input: line");
+		}
+		fflush(stdout);
+	}
+	buffer_free(&text);
+}
+
+static void verify_arguments(struct verification *run)
+{
+	FOR_EACH (argument, &run->options->arguments) {
+		struct buffer text = {0};
+		buffer_text(&text, *argument);
+		text_decode(&text, &(struct error){0});
+		run->count++;
+		verify_one(run, buffer_slice(&text), "path");
+		buffer_free(&text);
+	}
+}
+
+/* The neighbours file can stand in for --from. */
+static bool settle_role(const struct inputs *inputs, struct question *question)
+{
+	struct crossing *crossing = &question->crossing;
+	const struct neighbour *entry = MAP_FIND(&inputs->neighbours, crossing->neighbour);
+	if (crossing->role == ROLES && entry) {
+		crossing->role = question->prefix ? neighbour_role(entry, question->prefix) : entry->role;
+		crossing->transparent |= entry->transparent && (entry->role == ROLE_RS || crossing->egress);
+	}
+	if (crossing->role == ROLES)
+		log_problem("say where the path comes from or goes: --from ROLE, or --to ROLE --local-as ASN");
+	return crossing->role != ROLES;
+}
+
+enum status command_verify(const struct invocation *invocation, const struct options *options)
+{
+	(void)invocation;
+	struct inputs inputs;
+	struct prefix prefix;
+	const payload_set roas = options->prefix ? PAYLOAD_BIT(PAYLOAD_ROA) : 0;
+	struct verification run = {.options = options,
+	                           .status = inputs_load(&inputs, options, PAYLOAD_BIT(PAYLOAD_ASPA) | roas)};
+	run.question = (struct question){inputs.attestations, inputs.without_assumptions, inputs.crossing,
+	                                 roas && !prefix_parse(slice_of(options->prefix), &prefix) ? &prefix : NULL,
+	                                 &inputs.table.vrps};
+	if (!run.status && !settle_role(&inputs, &run.question))
+		run.status = STATUS_USAGE;
+	if (!run.status) {
+		if (roas & ~inputs.table.types)
+			log_problem("the table has no ROA payloads, so every origin is not-found");
+		(options->arguments.count ? verify_arguments : verify_input)(&run);
+	}
+	inputs_free(&inputs);
+	return run.status;
+}

@@ -1,0 +1,115 @@
+#include "rp/path/answer.h"
+
+#include "rp/base/document.h"
+
+/* At egress, a fault next to us is one that we or a customer can mend. */
+static const char *blame_for(const struct crossing *crossing, const struct bad_hop *hop)
+{
+	if (crossing->egress && hop->customer == crossing->local)
+		return "own-aspa";
+	return crossing->egress && hop->provider == crossing->local && hop->upward ? "customer-aspa" : NULL;
+}
+
+static json_t *list_bad_hops(const struct question *question, const struct as_path *path, const struct verdict *verdict)
+{
+	struct bad_hops hops = {0};
+	json_t *list = json_array();
+	path_bad_hops(question->attestations, path, verdict, &hops);
+	FOR_EACH (hop, &hops)
+		json_array_append_new(list, json_pack("{sI sI ss ss*}", "customer", (json_int_t)hop->customer, "provider",
+		                                      (json_int_t)hop->provider, "direction", hop->upward ? "up" : "down",
+		                                      "blame", blame_for(&question->crossing, hop)));
+	VECTOR_FREE(&hops);
+	return list;
+}
+
+/* Upstream, the last AS's own ASPA plays no part. */
+static json_t *list_unattested(const struct question *question, const struct as_path *path,
+                               const struct verdict *verdict)
+{
+	json_t *list = json_array();
+	for (size_t i = !verdict->downstream; i < path->asns.count; i++)
+		if (!MAP_FIND(question->attestations, path->asns.items[i]))
+			json_array_append_new(list, document_count(path->asns.items[i]));
+	return list;
+}
+
+static json_t *list_hops(const struct question *question, const struct as_path *path)
+{
+	json_t *list = json_array();
+	for (size_t i = path->asns.count; i-- > 1;) {
+		const uint32_t from = path->asns.items[i], to = path->asns.items[i - 1];
+		json_array_append_new(list, json_pack("{sI sI ss ss}", "from", (json_int_t)from, "to", (json_int_t)to, "up",
+		                                      hop_names[hop_check(question->attestations, from, to)], "down",
+		                                      hop_names[hop_check(question->attestations, to, from)]));
+	}
+	return list;
+}
+
+static json_t *list_warnings(const struct question *question)
+{
+	const struct crossing *crossing = &question->crossing;
+	const uint32_t local = crossing->local, neighbour = crossing->neighbour;
+	const struct attestation *own = crossing->egress ? MAP_FIND(question->attestations, local) : NULL;
+	const bool must_be_listed =
+	    crossing->role == ROLE_PROVIDER || (crossing->role == ROLE_RS && !crossing->transparent);
+	const bool listed = hop_check(question->attestations, local, neighbour) == HOP_PROVIDER;
+	struct buffer text = {0};
+	if (own && must_be_listed && neighbour && !listed)
+		buffer_format(&text, "our ASPA omits the provider AS%u, so the routes that it passes on will be Invalid",
+		              neighbour);
+	else if (own && must_be_listed && own->providers.items[0] == 0)
+		buffer_text(&text, "our ASPA omits every provider, so the routes that this one passes on will be Invalid");
+	else if (listed && crossing->role != ROLE_COMPLEX &&
+	         hop_check(question->attestations, neighbour, local) == HOP_PROVIDER)
+		buffer_format(&text, "we and AS%u list each other; mutual transit needs the role complex", neighbour);
+	return text.size ? json_pack("[o]", document_take(&text)) : json_array();
+}
+
+/* One question does not pay for an index of the whole table. */
+static json_t *judge_origin(const struct question *question, uint32_t origin)
+{
+	struct vrps covering = {0};
+	FOR_EACH (vrp, question->vrps)
+		if (prefix_covers(&vrp->prefix, question->prefix))
+			VECTOR_PUSH(&covering, *vrp);
+	struct origin_index index = origin_index_of(&covering);
+	const enum origin_state state =
+	    origin_check(&index, origin_covering(&index, question->prefix), question->prefix->length, origin);
+	origin_index_free(&index);
+	VECTOR_FREE(&covering);
+	return json_pack("{ss so ss}", "prefix", prefix_text(question->prefix).text, "origin",
+	                 origin ? document_count(origin) : json_null(), "state", origin_state_names[state]);
+}
+
+json_t *answer_path(const struct question *question, struct slice text, struct error *error)
+{
+	struct buffer scratch = {0};
+	struct wire_path wire;
+	struct as_path path = {0};
+	const bool parsed = path_parse(text, &scratch, &wire, error) && path_reduce(wire, &path);
+	buffer_free(&scratch);
+	if (!parsed)
+		return NULL;
+	const struct crossing *crossing = &question->crossing;
+	crossing_prepare(crossing, &path);
+	const struct verdict verdict = path_verify(question->attestations, crossing, &path);
+	json_t *answer = json_pack(
+	    "{ss ss? so ss ss ss so so so s{sI sI} s{sI sI} so so}", "verdict", outcome_names[verdict.outcome], "reason",
+	    verdict.flaw ? flaw_names[verdict.flaw] : NULL, "path", document_numbers(path.asns.items, path.asns.count),
+	    "direction", crossing->egress ? "egress" : "ingress", "role", role_names[crossing->role], "procedure",
+	    verdict.downstream ? "downstream" : "upstream", "neighbor",
+	    crossing->neighbour ? document_count(crossing->neighbour) : json_null(), "not_provider",
+	    list_bad_hops(question, &path, &verdict), "no_aspa", list_unattested(question, &path, &verdict), "up_ramp",
+	    "min", (json_int_t)verdict.min_up, "max", (json_int_t)verdict.max_up, "down_ramp", "min",
+	    (json_int_t)verdict.min_down, "max", (json_int_t)verdict.max_down, "hops", list_hops(question, &path),
+	    "warnings", list_warnings(question));
+	if (question->without_assumptions)
+		json_object_set_new(
+		    answer, "without_assumptions",
+		    json_string(outcome_names[path_verify(question->without_assumptions, crossing, &path).outcome]));
+	if (question->prefix)
+		json_object_set_new(answer, "roa", judge_origin(question, path_origin(&path, crossing->local)));
+	VECTOR_FREE(&path.asns);
+	return answer;
+}

@@ -1,0 +1,20 @@
+/* One path's verdict with its reasons, for `verify` and the HTTP API. */
+#pragma once
+
+#include "rp/path/origin.h"
+#include "rp/path/verify.h"
+
+#include <jansson.h>
+
+struct question {
+	const struct attestations *attestations;
+	const struct attestations *without_assumptions; /* NULL if there are none */
+	struct crossing crossing;
+	const struct prefix *prefix; /* NULL leaves the origin unchecked */
+	const struct vrps *vrps;
+};
+
+/* NULL, with the error set, if the text is not a path. docs/paths.md lists the members. */
+json_t *answer_path(const struct question *question, struct slice text, struct error *error);
+/* One line that starts with the verdict; with `ramps`, a drawing below it. */
+void answer_append(struct buffer *out, const json_t *answer, bool ramps);

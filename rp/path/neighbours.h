@@ -1,0 +1,37 @@
+/* The neighbours file: what each AS that we peer with is to us. docs/paths.md has its format. */
+#pragma once
+
+#include "rp/base/prefix.h"
+#include "rp/path/verify.h"
+
+/* Another role for a prefix and those within it. */
+struct exception {
+	struct prefix prefix;
+	enum role role;
+};
+
+struct neighbour {
+	uint64_t asn;
+	enum role role; /* complex if the file has only exceptions for it */
+	size_t line;    /* that gave the role, or 0 */
+	bool transparent;
+	char *name; /* or NULL */
+	struct {
+		VECTOR_OF(struct exception);
+	} exceptions; /* the longest first */
+};
+
+struct neighbours {
+	MAP_OF(struct neighbour);
+	uint32_t local; /* 0 if the file does not say */
+};
+
+/* `target` is a zeroed struct neighbours; free it either way. */
+bool neighbours_parse(struct slice text, void *target, struct error *error);
+void neighbours_free(struct neighbours *neighbours);
+
+enum role neighbour_role(const struct neighbour *neighbour, const struct prefix *prefix);
+/* Whether it has this role for any prefix. */
+bool neighbour_is_ever(const struct neighbour *neighbour, enum role role);
+/* From our ASPA and the neighbour's. Where they leave the procedure open, complex, which raises no false alarm. */
+enum role role_infer(const struct attestations *attestations, uint32_t local, uint32_t neighbour, bool egress);

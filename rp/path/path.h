@@ -1,0 +1,32 @@
+/* AS paths: in the wire form of RFC 4271 section 4.3, from text, and reduced to what verification looks at. */
+#pragma once
+
+#include "rp/base/log.h"
+#include "rp/table/payload.h"
+
+enum segment_type { SEGMENT_SET = 1, SEGMENT_SEQUENCE, SEGMENT_CONFED_SEQUENCE, SEGMENT_CONFED_SET };
+
+struct wire_path {
+	struct slice bytes;
+	uint8_t width; /* of an AS number: 2 or 4 */
+};
+
+/* Neighbour first, without prepends and confederation segments. Its list is reused from one path to the next. */
+struct as_path {
+	struct asns asns;
+	bool has_set, ends_in_set, from_confederation;
+};
+
+/* False if the bytes are malformed. */
+bool path_reduce(struct wire_path wire, struct as_path *path);
+void path_prepend(struct as_path *path, uint32_t asn);
+/* RFC 6793 section 4.2.3. The result may point into `scratch`. */
+struct wire_path path_merge_as4(struct wire_path path, struct slice as4_path, struct buffer *scratch);
+/* As bgpdump prints it. */
+void path_append(struct buffer *out, struct wire_path wire);
+
+/* As BIRD, FRR, Junos and IOS print it. The result points into `scratch`. The error names the column. */
+bool path_parse(struct slice text, struct buffer *scratch, struct wire_path *wire, struct error *error);
+
+/* Adds to the segment that starts at `*open`, or starts one if that is SIZE_MAX or of no use. */
+void path_push(struct buffer *bytes, size_t *open, enum segment_type type, uint32_t asn);

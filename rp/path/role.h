@@ -1,0 +1,18 @@
+/* What a neighbour is to us. */
+#pragma once
+
+#include "rp/base/log.h"
+#include "rp/base/slice.h"
+
+enum role { ROLE_CUSTOMER, ROLE_PEER, ROLE_PROVIDER, ROLE_RS, ROLE_RS_CLIENT, ROLE_COMPLEX, ROLES };
+
+/* Ends with NULL. */
+extern const char *const role_names[ROLES + 1];
+
+bool role_parse(struct slice text, enum role *role, struct error *error);
+
+/* Whether its routes, or at egress ours as it judges them, take the downstream procedure. */
+static inline bool role_is_downstream(enum role role, bool egress)
+{
+	return role == ROLE_COMPLEX || role == (egress ? ROLE_CUSTOMER : ROLE_PROVIDER);
+}

@@ -1,0 +1,97 @@
+#include "rp/path/verify.h"
+
+const char *const hop_names[] = {"no-attestation", "provider", "not-provider"};
+const char *const outcome_names[OUTCOMES] = {"valid", "unknown", "invalid", "unchecked"};
+const char *const flaw_names[FLAWS] = {"", "empty-path", "first-as", "as-set", "not-provider"};
+
+enum { SHORT_LIST = 16 };
+
+struct attestations attestations_of(const struct aspas *aspas, const struct aspas *planned)
+{
+	struct attestations attestations = {0};
+	for (size_t i = 0; planned && i < planned->count; i++)
+		(void)MAP_ADD(&attestations, (struct attestation){planned->items[i].customer, planned->items[i].providers});
+	FOR_EACH (aspa, aspas)
+		if (!MAP_FIND(&attestations, aspa->customer))
+			(void)MAP_ADD(&attestations, (struct attestation){aspa->customer, aspa->providers});
+	return attestations;
+}
+
+enum hop hop_check(const struct attestations *attestations, uint32_t customer, uint32_t provider)
+{
+	const struct attestation *found = MAP_FIND(attestations, customer);
+	if (!found)
+		return HOP_NO_ATTESTATION;
+	bool listed = found->providers.count > SHORT_LIST && asns_contain(&found->providers, provider);
+	for (size_t i = 0; found->providers.count <= SHORT_LIST && i < found->providers.count; i++)
+		listed |= found->providers.items[i] == provider;
+	/* AS0 says "none", so it does not match an AS0 in a path. */
+	return listed && provider ? HOP_PROVIDER : HOP_NOT_PROVIDER;
+}
+
+void crossing_prepare(const struct crossing *crossing, struct as_path *path)
+{
+	if (crossing->egress && !(crossing->transparent && crossing->role == ROLE_RS_CLIENT && path->asns.count))
+		path_prepend(path, crossing->local);
+}
+
+/* `step` is -1 from the origin, or 1 from the neighbour. */
+static void measure_ramp(const struct attestations *attestations, const struct asns *asns, ptrdiff_t step,
+                         size_t *least, size_t *most)
+{
+	const uint32_t *at = step > 0 ? asns->items : asns->items + asns->count - 1;
+	*least = *most = 1;
+	for (enum hop hop; *most < asns->count && (hop = hop_check(attestations, at[0], at[step])) != HOP_NOT_PROVIDER;
+	     at += step) {
+		*least += *least == *most && hop == HOP_PROVIDER;
+		++*most;
+	}
+}
+
+static enum flaw find_flaw(const struct crossing *crossing, const struct as_path *path)
+{
+	if (path->asns.count == 0)
+		return path->has_set ? FLAW_AS_SET : FLAW_EMPTY;
+	if (!crossing->egress && !crossing->transparent && crossing->neighbour &&
+	    path->asns.items[0] != crossing->neighbour)
+		return FLAW_FIRST_AS;
+	return path->has_set ? FLAW_AS_SET : FLAW_NONE;
+}
+
+struct verdict path_verify(const struct attestations *attestations, const struct crossing *crossing,
+                           const struct as_path *path)
+{
+	struct verdict verdict = {.outcome = OUTCOME_INVALID,
+	                          .flaw = find_flaw(crossing, path),
+	                          .downstream = role_is_downstream(crossing->role, crossing->egress)};
+	if (verdict.flaw)
+		return verdict;
+	measure_ramp(attestations, &path->asns, -1, &verdict.min_up, &verdict.max_up);
+	if (verdict.downstream)
+		measure_ramp(attestations, &path->asns, 1, &verdict.min_down, &verdict.max_down);
+	if (verdict.max_up + verdict.max_down < path->asns.count)
+		verdict.flaw = FLAW_HOPS;
+	else
+		verdict.outcome = verdict.min_up + verdict.min_down < path->asns.count ? OUTCOME_UNKNOWN : OUTCOME_VALID;
+	return verdict;
+}
+
+/*
+ * Every sound downstream path has hops that are not upward. A hop is at fault only as one side of a valley: it cannot
+ * go up and a later one cannot go down, or it cannot go down and an earlier one cannot go up.
+ */
+void path_bad_hops(const struct attestations *attestations, const struct as_path *path, const struct verdict *verdict,
+                   struct bad_hops *hops)
+{
+	hops->count = 0;
+	if (verdict->flaw != FLAW_HOPS)
+		return;
+	const size_t count = path->asns.count, first = verdict->max_up, last = count - verdict->max_down;
+	for (size_t place = first; place <= last && place < count; place++) {
+		const uint32_t lower = path->asns.items[count - place], higher = path->asns.items[count - place - 1];
+		if (place < last && hop_check(attestations, lower, higher) == HOP_NOT_PROVIDER)
+			VECTOR_PUSH(hops, (struct bad_hop){lower, higher, true});
+		if (verdict->downstream && place > first && hop_check(attestations, higher, lower) == HOP_NOT_PROVIDER)
+			VECTOR_PUSH(hops, (struct bad_hop){higher, lower, false});
+	}
+}

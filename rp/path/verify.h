@@ -1,0 +1,63 @@
+/* ASPA verification (draft-ietf-sidrops-aspa-verification section 5). */
+#pragma once
+
+#include "rp/base/map.h"
+#include "rp/path/path.h"
+#include "rp/path/role.h"
+
+struct attestation {
+	uint64_t customer;
+	struct asns providers; /* borrowed */
+};
+
+struct attestations {
+	MAP_OF(struct attestation);
+};
+
+/* An entry in `planned`, which may be NULL, takes the place of the customer's signed one. Both must outlive the result.
+ */
+struct attestations attestations_of(const struct aspas *aspas, const struct aspas *planned);
+
+enum hop { HOP_NO_ATTESTATION, HOP_PROVIDER, HOP_NOT_PROVIDER };
+enum outcome { OUTCOME_VALID, OUTCOME_UNKNOWN, OUTCOME_INVALID, OUTCOME_UNCHECKED, OUTCOMES };
+enum flaw { FLAW_NONE, FLAW_EMPTY, FLAW_FIRST_AS, FLAW_AS_SET, FLAW_HOPS, FLAWS };
+
+extern const char *const hop_names[], *const outcome_names[OUTCOMES], *const flaw_names[FLAWS];
+
+/* The provider authorization function. */
+enum hop hop_check(const struct attestations *attestations, uint32_t customer, uint32_t provider);
+
+/* A BGP session, and the way that a route crosses it. */
+struct crossing {
+	enum role role;
+	bool egress;
+	bool transparent;          /* the route server, the neighbour or we, adds no AS number */
+	uint32_t neighbour, local; /* 0 if unknown */
+};
+
+/* At egress, makes the path what the neighbour receives. */
+void crossing_prepare(const struct crossing *crossing, struct as_path *path);
+
+/* Ramps count ASes: up from the origin, down from the neighbour. */
+struct verdict {
+	enum outcome outcome;
+	enum flaw flaw;
+	bool downstream;
+	size_t max_up, min_up, max_down, min_down;
+};
+
+struct verdict path_verify(const struct attestations *attestations, const struct crossing *crossing,
+                           const struct as_path *path);
+
+struct bad_hop {
+	uint32_t customer, provider;
+	bool upward;
+};
+
+struct bad_hops {
+	VECTOR_OF(struct bad_hop);
+};
+
+/* Replaces the list by the Not Provider+ hops that make the path Invalid, from the origin on. */
+void path_bad_hops(const struct attestations *attestations, const struct as_path *path, const struct verdict *verdict,
+                   struct bad_hops *hops);

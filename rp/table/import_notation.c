@@ -1,0 +1,86 @@
+/* draft-ietf-sidrops-aspa-notation section 3, with comments and any spacing. */
+#include "rp/base/rows.h"
+#include "rp/table/import.h"
+
+struct scanner {
+	struct slice text;
+	size_t at;
+	struct error *error;
+};
+
+static uint8_t peek(const struct scanner *in)
+{
+	return in->at < in->text.size ? in->text.data[in->at] : 0;
+}
+
+static void skip(struct scanner *in, bool line_ends_too)
+{
+	for (bool comment = false; peek(in) && (line_ends_too || peek(in) != '\n'); in->at++) {
+		comment = peek(in) == '#' || (comment && peek(in) != '\n');
+		if (!comment && !slice_has(SLICE(" \t\n"), peek(in)))
+			return;
+	}
+}
+
+static bool take(struct scanner *in, const char *token)
+{
+	skip(in, false);
+	const bool found = slice_starts_with(slice_after(in->text, in->at), slice_of(token));
+	in->at += found ? strlen(token) : 0;
+	return found;
+}
+
+static bool fail(const struct scanner *in, size_t at, const char *cause)
+{
+	error_set(in->error, "%s", cause);
+	return text_blame(in->text, at, in->error);
+}
+
+static bool take_asn(struct scanner *in, uint32_t *asn)
+{
+	skip(in, false);
+	const size_t start = in->at;
+	while (peek(in) && !slice_has(SLICE(" \t\n,=[]#"), peek(in)))
+		in->at++;
+	const struct slice word = slice_first(slice_after(in->text, start), in->at - start);
+	if (text_to_asn(word, asn))
+		return true;
+	error_set(in->error, "\"%.*s\" is not an AS number; an ASPA reads AS64496 => AS64497, AS64498",
+	          SLICE_ARGS(slice_first(word, 40)));
+	return text_blame(in->text, start, in->error);
+}
+
+static bool take_entry(struct scanner *in, struct aspa_source *source)
+{
+	const size_t start = in->at;
+	if (!take_asn(in, &source->customer))
+		return false;
+	if (!take(in, "=>"))
+		return fail(in, in->at, "\"=>\" is expected after the customer");
+	const bool bracketed = take(in, "[");
+	do {
+		uint32_t provider = 0;
+		skip(in, bracketed);
+		if (!take_asn(in, &provider))
+			return false;
+		VECTOR_PUSH(&source->providers, provider);
+		skip(in, bracketed);
+	} while (take(in, ","));
+	if (bracketed && !take(in, "]"))
+		return fail(in, in->at, "',' or ']' is expected");
+	if (!take(in, "\n") && peek(in))
+		return fail(in, in->at, "',' or the end of the line is expected");
+	const char *problem = import_check_aspa(source);
+	return !problem || fail(in, start, problem);
+}
+
+bool import_notation(struct slice text, struct aspa_sources *sources, struct error *error)
+{
+	struct scanner in = {text, 0, error};
+	for (skip(&in, true); peek(&in); skip(&in, true)) {
+		VECTOR_PUSH(sources, (struct aspa_source){.expires = NEVER, .anchor = ANCHOR_LOCAL, .uri = xstrdup("")});
+		if (!take_entry(&in, &sources->items[sources->count - 1]))
+			return false;
+	}
+	return true;
+}

@@ -1,0 +1,103 @@
+/* A model router applies the encoded answers: old table plus delta is the new table, for every retained serial. */
+#include "output/rtr/feed.h"
+#include "rp/base/bytes.h"
+#include "tests/unit/unit.h"
+
+enum { SLOTS = 12, STEPS = 60, RETAINED = 9 };
+
+/* A ROA or key slot is 0 or 1; an ASPA slot is 0 or its provider. The slot is the AS number. */
+struct model {
+	uint32_t slots[PAYLOAD_TYPES][SLOTS];
+};
+
+static struct edition *edition_for(const struct model *model)
+{
+	struct table table = {.rules.max_providers = 10};
+	for (uint32_t i = 1; i < SLOTS; i++) {
+		const struct prefix prefix = {(uint8_t)(i % 2), {(uint8_t)(i % 3)}, (uint8_t)(8 + i % 4)};
+		const uint32_t provider = model->slots[PAYLOAD_ASPA][i];
+		if (model->slots[PAYLOAD_ROA][i])
+			VECTOR_PUSH(&table.vrps, (struct vrp){.prefix = prefix, .max_length = 24, .asn = i});
+		if (model->slots[PAYLOAD_KEY][i])
+			VECTOR_PUSH(&table.keys, (struct router_key){.asn = i, .ski = {(uint8_t)(i % 3)}});
+		if (provider)
+			VECTOR_PUSH(
+			    &table.sources,
+			    (struct aspa_source){.customer = i, .providers = {xmemdup(&provider, 4), 1, 1}, .uri = xstrdup("")});
+	}
+	table_sort(&table);
+	table_settle(&table);
+	return edition_of(&table);
+}
+
+/* Each PDU must change something, and none may touch a slot that another did. */
+static void apply(struct model *model, struct slice pdus)
+{
+	const struct model before = *model;
+	for (; pdus.size; pdus = slice_after(pdus, get_uint32(pdus.data + 4))) {
+		const uint8_t *pdu = pdus.data, *last_word = pdu + get_uint32(pdu + 4) - 4;
+		enum payload_type type = PAYLOAD_ROA;
+		uint32_t slot = get_uint32(last_word), value = pdu[8];
+		if (pdu[1] == PDU_ROUTER_KEY) {
+			type = PAYLOAD_KEY;
+			slot = get_uint32(pdu + 28);
+			value = pdu[2];
+		} else if (pdu[1] == PDU_ASPA) {
+			type = PAYLOAD_ASPA;
+			slot = get_uint32(pdu + 8);
+			value = pdu[2] ? get_uint32(last_word) : 0;
+		}
+		assert_int_equal(model->slots[type][slot], before.slots[type][slot]);
+		assert_int_not_equal(model->slots[type][slot], value);
+		model->slots[type][slot] = value;
+	}
+}
+
+static void check_answer(struct feed *feed, const uint32_t *since, struct model router, const struct model *wanted)
+{
+	struct answer *answer = feed_answer(feed, 2, since);
+	apply(&router, buffer_slice(&answer->pdus));
+	assert_memory_equal(&router, wanted, sizeof router);
+	answer_release(answer);
+}
+
+static void play(uint64_t seed)
+{
+	const uint32_t first = UINT32_MAX - random_below(&seed, 30);
+	struct feed feed = {.history.serial = first};
+	struct model past[STEPS] = {0}, now = {0};
+	for (int step = 0; step < STEPS; step++) {
+		for (uint32_t changes = random_below(&seed, 9); step && changes; changes--) {
+			const uint32_t type = random_below(&seed, PAYLOAD_TYPES), slot = 1 + random_below(&seed, SLOTS - 1);
+			now.slots[type][slot] = random_below(&seed, type == PAYLOAD_ASPA ? 4 : 2);
+		}
+		feed_publish(&feed, edition_for(&now), 0, RETAINED);
+		const uint32_t count = feed.history.serial - first;
+		past[count] = now;
+		check_answer(&feed, NULL, (struct model){0}, &now);
+		for (uint32_t age = 0; age <= count; age++) {
+			const uint32_t serial = feed.history.serial - age;
+			assert_int_equal(history_retains(&feed.history, serial), age <= RETAINED);
+			if (age <= RETAINED)
+				check_answer(&feed, &serial, past[count - age], &now);
+		}
+		assert_false(history_retains(&feed.history, feed.history.serial + 1));
+		assert_false(history_retains(&feed.history, feed.history.serial + 0x80000000U));
+	}
+	assert_true(feed.history.serial < first);
+	feed_free(&feed);
+	assert_int_equal(feed.outdated_bytes, 0);
+}
+
+static void deltas_lead_to_the_new_table_across_wrap_around(void **state)
+{
+	(void)state;
+	for (uint64_t seed = 1; seed <= 40; seed++)
+		play(seed);
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {cmocka_unit_test(deltas_lead_to_the_new_table_across_wrap_around)};
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}
