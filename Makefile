@@ -41,7 +41,7 @@ build/$(1)/uspas: $$($(1)_OBJECTS)
 -include $$(wildcard $$(patsubst %.o,%.d,$$($(1)_OBJECTS)))
 endef
 
-$(eval $(call variant,release,$$(CC),$$(CPPFLAGS) $$(CFLAGS)))
+$(eval $(call variant,release,$$(CC),$$(RELEASE_FLAGS) $$(CPPFLAGS) $$(CFLAGS)))
 include tests/rules.mk
 
 uspas: build/release/uspas

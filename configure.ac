@@ -3,6 +3,17 @@ AC_CONFIG_SRCDIR([rp/cli/main.c])
 : "${CFLAGS=-O2 -g}"
 AC_PROG_CC
 
+dnl USPAS_FLAGS(VARIABLE, FLAGS): adds them if a program builds with them
+AC_DEFUN([USPAS_FLAGS], [
+	AC_MSG_CHECKING([whether $CC takes $2])
+	uspas_flags=$CFLAGS
+	CFLAGS="$CFLAGS -Werror $2"
+	AC_LINK_IFELSE([AC_LANG_PROGRAM([@%:@include <string.h>])], [AC_MSG_RESULT([yes]); $1="$$1 $2"], [AC_MSG_RESULT([no])])
+	CFLAGS=$uspas_flags
+])
+AC_SUBST([RELEASE_FLAGS])
+USPAS_FLAGS([RELEASE_FLAGS], [-flto=auto])
+
 uspas_debian= uspas_fedora=
 
 dnl USPAS_MISSING(DEBIAN-PACKAGE, FEDORA-PACKAGE)

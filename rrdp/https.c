@@ -167,6 +167,7 @@ struct https_client *https_client_new(const struct https *https, int64_t deadlin
 	struct https_client *client = xcalloc(1, sizeof *client);
 	*client = (struct https_client){.https = https, .curl = allocated(curl_easy_init()), .deadline_ms = deadline_ms};
 	SET_OPTION(client, CURLOPT_NOSIGNAL, 1L);
+	SET_OPTION(client, CURLOPT_BUFFERSIZE, 1L << 16);
 	SET_OPTION(client, CURLOPT_ERRORBUFFER, client->message);
 	SET_OPTION(client, CURLOPT_PROTOCOLS_STR, "https");
 	SET_OPTION(client, CURLOPT_USERAGENT, "uspas/" USPAS_VERSION);

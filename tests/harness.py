@@ -105,7 +105,7 @@ class Site:
         self.world.publish()
         done = uspas("run", *self.options(), *["-vv"] * verbose, *extra, status=status, **options)
         result = Result(done, self.output)
-        assert status or result.bystander == [65551] or "--only" in extra, result.log
+        assert status != 0 or result.bystander == [65551] or "--only" in extra, result.log
         return result
 
     def query(self, command, *words, **options):

@@ -62,4 +62,7 @@ bench-rtr: uspas $(PEERS)/bin/bgpd
 bench-audit: uspas
 	$(BENCH) bench.audit ./uspas
 
-.PHONY: lint test demo bench bench-rtr bench-audit
+bench-churn: uspas
+	$(BENCH) bench.churn ./uspas
+
+.PHONY: lint test demo bench bench-rtr bench-audit bench-churn

@@ -1,6 +1,11 @@
+/*
+ * Every signed object has a key of its own, and EVP's set-up for a key costs half as much again as the check.
+ * So signatures go through the older RSA interface.
+ */
+#define OPENSSL_API_COMPAT 10101
+
 #include "rp/base/crypto.h"
 
-#include <openssl/core_names.h>
 #include <openssl/ec.h>
 #include <openssl/err.h>
 #include <openssl/evp.h>
@@ -17,7 +22,6 @@ static pthread_once_t prepared = PTHREAD_ONCE_INIT;
 
 struct contexts {
 	EVP_MD_CTX *sha256, *sha1;
-	EVP_PKEY_CTX *key_maker;
 };
 
 /* A failure of the library must not pass for a bad object: that would empty the table. */
@@ -34,7 +38,6 @@ static void free_contexts(void *pointer)
 	struct contexts *contexts = pointer;
 	EVP_MD_CTX_free(contexts->sha256);
 	EVP_MD_CTX_free(contexts->sha1);
-	EVP_PKEY_CTX_free(contexts->key_maker);
 	free(contexts);
 }
 
@@ -106,38 +109,19 @@ struct digest hasher_finish(struct hasher *hasher)
 	return digest;
 }
 
-static EVP_PKEY *make_rsa_key(struct slice modulus)
-{
-	struct contexts *contexts = thread_contexts();
-	if (!contexts->key_maker) {
-		contexts->key_maker = EVP_PKEY_CTX_new_from_name(NULL, "RSA", NULL);
-		require(contexts->key_maker && EVP_PKEY_fromdata_init(contexts->key_maker) > 0);
-	}
-	/* OSSL_PARAM wants big numbers in the machine's byte order. */
-	uint8_t native[RSA_BYTES];
-	require(modulus.size == RSA_BYTES);
-	for (size_t i = 0; i < RSA_BYTES; i++)
-		native[i] = modulus.data[__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? RSA_BYTES - 1 - i : i];
-	uint32_t exponent = RSA_F4;
-	OSSL_PARAM parameters[] = {OSSL_PARAM_BN(OSSL_PKEY_PARAM_RSA_N, native, sizeof native),
-	                           OSSL_PARAM_BN(OSSL_PKEY_PARAM_RSA_E, &exponent, sizeof exponent), OSSL_PARAM_END};
-	EVP_PKEY *key = NULL;
-	require(EVP_PKEY_fromdata(contexts->key_maker, &key, EVP_PKEY_PUBLIC_KEY, parameters) > 0);
-	return key;
-}
-
 struct verifier *verifier_new(struct slice modulus)
 {
-	EVP_PKEY *key = make_rsa_key(modulus);
-	EVP_PKEY_CTX *context = EVP_PKEY_CTX_new_from_pkey(NULL, key, NULL);
-	require(context && EVP_PKEY_verify_init(context) > 0 && EVP_PKEY_CTX_set_signature_md(context, sha256) > 0);
-	EVP_PKEY_free(key);
-	return (struct verifier *)context;
+	RSA *key = allocated(RSA_new());
+	BIGNUM *exponent = allocated(BN_new());
+	require(modulus.size == RSA_BYTES && BN_set_word(exponent, RSA_F4) &&
+	        RSA_set0_key(key, allocated(BN_bin2bn(modulus.data, RSA_BYTES, NULL)), exponent, NULL));
+	return (struct verifier *)key;
 }
 
 bool verifier_check(struct verifier *verifier, const struct digest *digest, struct slice signature)
 {
-	if (EVP_PKEY_verify((EVP_PKEY_CTX *)verifier, signature.data, signature.size, digest->bytes, DIGEST_BYTES) == 1)
+	if (signature.size == RSA_BYTES &&
+	    RSA_verify(NID_sha256, digest->bytes, DIGEST_BYTES, signature.data, RSA_BYTES, (RSA *)verifier) == 1)
 		return true;
 	for (unsigned long code = ERR_get_error(); code; code = ERR_get_error())
 		if (ERR_GET_REASON(code) == ERR_R_MALLOC_FAILURE)
@@ -147,7 +131,7 @@ bool verifier_check(struct verifier *verifier, const struct digest *digest, stru
 
 void verifier_free(struct verifier *verifier)
 {
-	EVP_PKEY_CTX_free((EVP_PKEY_CTX *)verifier);
+	RSA_free((RSA *)verifier);
 }
 
 bool is_p256_point(struct slice point)

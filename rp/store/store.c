@@ -41,10 +41,15 @@ struct store *store_open(const char *directory, enum store_access access)
 	}
 	const int result = sqlite3_open_v2(store->path, &store->database, flags | SQLITE_OPEN_NOMUTEX, NULL);
 	sql_check(store, result);
+	/* Otherwise a parameter that is compared with a partial index's column has its statement prepared again each time.
+	 */
+	sqlite3_db_config(store->database, SQLITE_DBCONFIG_ENABLE_QPSG, 1, (int *)NULL);
 	sqlite3_busy_timeout(store->database, 60000);
-	sql_script(store, "PRAGMA temp_store = MEMORY; PRAGMA cell_size_check = ON");
+	sql_script(store, "PRAGMA temp_store = MEMORY");
 	if (access == STORE_WRITE)
 		prepare_for_writing(store);
+	else
+		sql_script(store, "PRAGMA cache_size = -6000");
 	return store;
 }
 
@@ -81,6 +86,44 @@ struct view store_current_view(struct store *store, int64_t repository, struct s
 	return view;
 }
 
+static void take_file(const struct store *store, sqlite3_stmt *row, struct stored_file *file)
+{
+	const struct slice hash = sql_bytes(row, 0);
+	if (hash.size != DIGEST_BYTES)
+		store_damaged(store, "a file has no hash");
+	memcpy(file->hash.bytes, hash.data, DIGEST_BYTES);
+	file->object = sqlite3_column_int64(row, 1);
+}
+
+void file_scan_end(struct file_scan *scan)
+{
+	sqlite3_reset(scan->row);
+	scan->row = NULL;
+}
+
+/* A directory may hold any number of unlisted files, so after a few it seeks instead of stepping. */
+bool file_scan_find(struct file_scan *scan, struct slice name, struct stored_file *file)
+{
+	enum { MOST_STEPS = 8, NAME = 2 };
+	bool reached = false;
+	for (int steps = 0; scan->row && !reached && steps < MOST_STEPS; steps++) {
+		if (!sql_next(scan->store, scan->row))
+			return false;
+		reached = slice_compare(sql_bytes(scan->row, NAME), name) >= 0;
+	}
+	if (!reached) {
+		file_scan_end(scan);
+		scan->row = SQL_QUERY(scan->store,
+		                      "SELECT hash, object, name FROM file WHERE directory = ?1 AND name >= ?2 AND born <= ?3"
+		                      " AND (died = 0 OR died > ?3) ORDER BY name",
+		                      NUMBER(scan->view.directory), BYTES(name), NUMBER(scan->view.generation));
+		if (!sql_next(scan->store, scan->row))
+			return false;
+	}
+	take_file(scan->store, scan->row, file);
+	return slice_equal(sql_bytes(scan->row, NAME), name);
+}
+
 bool store_find_file(struct store *store, struct view view, struct slice name, struct stored_file *file)
 {
 	sqlite3_stmt *row = SQL_QUERY(store,
@@ -89,11 +132,7 @@ bool store_find_file(struct store *store, struct view view, struct slice name, s
 	                              NUMBER(view.directory), BYTES(name), NUMBER(view.generation));
 	if (!sql_next(store, row))
 		return false;
-	const struct slice hash = sql_bytes(row, 0);
-	if (hash.size != DIGEST_BYTES)
-		store_damaged(store, "a file has no hash");
-	memcpy(file->hash.bytes, hash.data, DIGEST_BYTES);
-	file->object = sqlite3_column_int64(row, 1);
+	take_file(store, row, file);
 	sqlite3_reset(row);
 	return true;
 }

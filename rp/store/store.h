@@ -40,5 +40,15 @@ void store_commit(struct store *store);
 
 struct view store_current_view(struct store *store, int64_t repository, struct slice directory_uri);
 bool store_find_file(struct store *store, struct view view, struct slice name, struct stored_file *file);
+/* The same, much quicker, for names in ascending order until one is missing. `row` starts out NULL. */
+struct file_scan {
+	struct store *store;
+	struct view view;
+	struct sqlite3_stmt *row;
+};
+
+bool file_scan_find(struct file_scan *scan, struct slice name, struct stored_file *file);
+void file_scan_end(struct file_scan *scan);
+
 /* Checks the hash again, so that a damaged cache never passes for a bad object. */
 void store_read_file(struct store *store, const struct stored_file *file, struct buffer *content);

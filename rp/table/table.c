@@ -53,9 +53,39 @@ static int order_sources(const void *first, const void *second)
 		(vector)->count = kept;                                                                                        \
 	} while (0)
 
+/* A radix sort in place on the family and the address, byte by byte; several times quicker than qsort() alone. */
+/* NOLINTNEXTLINE(misc-no-recursion): one level for each of those bytes */
+static void sort_vrps(struct vrp *vrps, size_t count, size_t byte)
+{
+	enum { FEW = 24, VALUES = 256 };
+	if (count <= FEW || byte == offsetof(struct prefix, length)) {
+		sort_array(vrps, count, sizeof *vrps, order_vrps);
+		return;
+	}
+	uint32_t next[VALUES], ends[VALUES] = {0};
+	for (size_t i = 0; i < count; i++)
+		ends[((const uint8_t *)&vrps[i])[byte]]++;
+	for (uint32_t value = 0, total = 0; value < VALUES; value++) {
+		next[value] = total;
+		ends[value] = total += ends[value];
+	}
+	for (uint32_t value = 0, start = 0; value < VALUES; start = ends[value++]) {
+		while (next[value] < ends[value]) {
+			const struct vrp moved = vrps[next[value]];
+			struct vrp *place = &vrps[next[((const uint8_t *)&moved)[byte]]++];
+			if (((const uint8_t *)&moved)[byte] != value) {
+				vrps[next[value]] = *place;
+				*place = moved;
+			}
+		}
+		if (ends[value] - start > 1)
+			sort_vrps(vrps + start, ends[value] - start, byte + 1);
+	}
+}
+
 void table_sort(struct table *table)
 {
-	VECTOR_SORT(&table->vrps, order_vrps);
+	sort_vrps(table->vrps.items, table->vrps.count, 0);
 	VECTOR_SORT(&table->keys, order_keys);
 	VECTOR_SORT(&table->sources, order_sources);
 	DROP_REPEATS(&table->vrps, vrp_compare);

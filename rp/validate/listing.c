@@ -29,15 +29,20 @@ static bool find_listed_files(struct listing *listing, struct store *store, stru
 {
 	listing->objects = arena_allocate(&listing->arena, listing->manifest.files.count, sizeof *listing->objects);
 	int64_t *object = listing->objects;
+	struct file_scan scan = {.store = store, .view = view};
+	bool found = true;
 	FOR_EACH (entry, &listing->manifest.files) {
-		struct stored_file file;
-		if (!store_find_file(store, view, entry->name, &file))
-			return fault_raise(fault, FAULT_FILE_MISSING, "the listed file %.*s is missing", SLICE_ARGS(entry->name));
-		if (memcmp(file.hash.bytes, entry->hash, DIGEST_BYTES) != 0)
-			return fault_raise(fault, FAULT_FILE_HASH, "%.*s does not have the listed hash", SLICE_ARGS(entry->name));
+		struct stored_file file = {0};
+		if (!file_scan_find(&scan, entry->name, &file))
+			found = fault_raise(fault, FAULT_FILE_MISSING, "the listed file %.*s is missing", SLICE_ARGS(entry->name));
+		else if (memcmp(file.hash.bytes, entry->hash, DIGEST_BYTES) != 0)
+			found = fault_raise(fault, FAULT_FILE_HASH, "%.*s does not have the listed hash", SLICE_ARGS(entry->name));
+		if (!found)
+			break;
 		*object++ = file.object;
 	}
-	return true;
+	file_scan_end(&scan);
+	return found;
 }
 
 /* RFC 9829 section 3.2 */

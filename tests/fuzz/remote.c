@@ -1,5 +1,9 @@
-/* The parsers of what repositories send. No signature is checked, so every mutation reaches the decoders. */
+/* The parsers of what repositories, routers and collectors send. No signature is checked, so every mutation reaches the
+ * decoders. */
+#include "output/rtr/session.h"
 #include "rp/base/document.h"
+#include "rp/base/files.h"
+#include "rp/path/route.h"
 #include "rp/query/describe.h"
 #include "rp/validate/authority.h"
 #include "rp/validate/result.h"
@@ -8,6 +12,8 @@
 #include "tests/fuzz/target.h"
 
 #include <assert.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 static void object(const char *name, struct slice input)
 {
@@ -72,6 +78,72 @@ static void rrdp(const char *name, struct slice input)
 		changes(choice % 3 == 2, slice_first(text, split), slice_after(text, split));
 }
 
-const struct fuzz_target remote_targets[] = {{"cer", object}, {"crl", object}, {"mft", object},
-                                             {"roa", object}, {"asa", object}, {"tak", object},
-                                             {"gbr", object}, {"rrdp", rrdp},  {0}};
+static void converse(struct session *session, struct slice input)
+{
+	while (input.size && !session->closing) {
+		const struct slice piece = slice_first(input, session_wants(session));
+		assert(piece.size && session->input.size <= PDU_MOST_BYTES);
+		session->overlapping = piece.data[0] % 2;
+		session_receive(session, piece);
+		input = slice_after(input, piece.size);
+		for (struct slice output; (output = session_output(session)).size;)
+			session_sent(session, (output.size + 1) / 2);
+	}
+}
+
+static void rtr(const char *name, struct slice input)
+{
+	(void)name;
+	struct feed feed = {.ready = input.size % 8};
+	for (uint32_t step = 0; step < 3; step++) {
+		struct table table = {0};
+		VECTOR_PUSH(&table.vrps, (struct vrp){.asn = step});
+		feed_publish(&feed, edition_of(&table), 0, 2);
+	}
+	struct session session = {.feed = &feed,
+	                          .parameters = &(struct rtr_parameters){1, 1, 600, 2 - (input.size % 5 == 0)}};
+	converse(&session, input);
+	session_free(&session);
+	feed_free(&feed);
+}
+
+static void print_and_parse_again(void *receiver, const struct route *route)
+{
+	(void)receiver;
+	struct buffer text = {0}, scratch = {0};
+	struct wire_path wire;
+	struct as_path path = {0};
+	path_append(&text, route->path);
+	buffer_text(&text, " i");
+	const bool parsed =
+	    path_parse(buffer_slice(&text), &scratch, &wire, &(struct error){0}) && path_reduce(wire, &path);
+	assert(parsed && asns_equal(&path.asns, &route->reduced->asns) &&
+	       route->prefix.length <= family_bits(route->prefix.family));
+	VECTOR_FREE(&path.asns);
+	buffer_free(&text);
+	buffer_free(&scratch);
+}
+
+static void mrt(const char *name, struct slice input)
+{
+	const int file = memfd_create(name, 0);
+	char *path = xformat("/proc/self/fd/%d", file);
+	struct route_reader reader = {.receive = print_and_parse_again};
+	descriptor_write_all(file, input);
+	routes_read_file(&reader, path, &(struct error){0});
+	route_reader_free(&reader);
+	free(path);
+	close(file);
+}
+
+const struct fuzz_target remote_targets[] = {{"rtr", rtr},
+                                             {"mrt", mrt},
+                                             {"cer", object},
+                                             {"crl", object},
+                                             {"mft", object},
+                                             {"roa", object},
+                                             {"asa", object},
+                                             {"tak", object},
+                                             {"gbr", object},
+                                             {"rrdp", rrdp},
+                                             {0}};

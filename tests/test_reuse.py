@@ -1,0 +1,96 @@
+"""Stored results save work and never change an answer."""
+
+import random
+
+import pytest
+
+from rpki import objects as o
+from rpki.der import seq
+from rpki.world import DAY, HOUR
+
+
+def test_only_new_objects_are_verified(site):
+    for number in range(600):
+        site.ca.roa(f"r{number}", number, "192.0.2.0/24")
+    assert [site.run().verified, site.run().verified] == [603, 0]
+    site.ca.roa("r300", 9999, "192.0.2.0/24")
+    site.ca.revoke("r599.roa")
+    result = site.run()
+    assert result.verified == 1 and {vrp[0] for vrp in result.vrps} == {*range(599), 9999} - {300}
+    assert site.run("--revalidate").verified == 603
+
+
+def test_only_aspa_verifies_no_roa_but_checks_its_hash(filled):
+    assert filled.run("--only", "aspa").verified == 6
+    filled.ca.issue()
+    filled.repo.files[filled.ca.base + "r.roa"] = b"other"
+    assert "file-hash" in filled.run("--only", "aspa").codes
+
+
+class History:
+    """Random events in a chain of CAs, one of which inherits."""
+
+    def __init__(self, site, seed):
+        self.site, self.rng, self.options, self.time = site, random.Random(seed), [], site.now
+        middle = site.ca.child("middle", o.INHERIT, o.INHERIT)
+        self.cas = [site.ca, middle, middle.child("leaf", [(64496, 64503)], ["192.0.2.0/25"], site.world.repository()),
+                    site.world.anchor("other")]
+        for _ in range(12):
+            self.issue()
+
+    def issue(self):
+        rng, now = self.rng, self.site.now
+        ca, name = rng.choice(self.cas), f"x{rng.randrange(5)}"
+        faults = {"valid": rng.choice([None, None, (now - DAY, now + HOUR), (now + HOUR, now + DAY)]),
+                  "parts": rng.choice([{}, {}, {"extra": o.extension("1.2.3", seq())}])}
+        if rng.random() < 0.5:
+            ca.aspa(name, rng.randint(64496, 64507), [rng.randrange(4)], **faults)
+        else:
+            ca.roa(name, rng.randrange(4), f"192.0.2.{64 * rng.randrange(4)}/26", **faults)
+
+    def revoke_or_withdraw(self):
+        ca = self.rng.choice(self.cas)
+        if names := sorted(name for name in ca.files if name.startswith("x")):
+            self.rng.choice([ca.revoke, ca.remove])(self.rng.choice(names))
+
+    def resize_a_parent(self):
+        self.site.ca.certify([(64496, self.rng.choice([64500, 64503, 64511]))], [self.rng.choice(["192.0.2.0/24", "192.0.2.0/25"])])
+
+    def break_a_manifest(self):
+        self.issue()
+        ca = self.rng.choice(self.cas)
+        ca.issue(**self.rng.choice([{"valid": (self.site.now - 9, self.site.now + HOUR)}, {"signer": self.site.ta.key}]))
+
+    def mend_the_manifests(self):
+        for ca in self.cas:
+            ca.issue(valid=(self.site.now - 9 + ca.number, self.site.now + DAY))
+
+    def change_the_tals(self):
+        (tal,) = self.site.world.tals.glob("other.*")
+        tal.rename(tal.with_suffix(".off" if tal.suffix == ".tal" else ".tal"))
+
+    def change_the_settings(self):
+        self.options = self.rng.choice([[], [], ["--strict"], ["--only", "aspa"], ["--only", "roa"], ["--max-providers", 1]])
+
+    def move_the_clock(self):
+        self.time = self.site.now + self.rng.choice([100, 100, HOUR, HOUR + 1, 2 * HOUR])
+
+    def step(self):
+        events = [self.issue, self.revoke_or_withdraw, self.resize_a_parent, self.break_a_manifest, self.mend_the_manifests,
+                  self.change_the_tals, self.change_the_settings, self.move_the_clock]
+        for event in self.rng.sample(events, 2):
+            event()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_random_histories_agree_with_revalidation(site, seed):
+    history, tables, saved = History(site, seed), [], 0
+    for _ in range(16):
+        history.step()
+        options = [*history.options, "--time", history.time + 60]
+        reused = site.run(*options, status=None)
+        fresh = site.run(*options, "--revalidate", "--cache", site.folder / "fresh", status=None)
+        assert (reused.json, reused.findings) == (fresh.json, fresh.findings)
+        tables.append((str(reused.aspas), str(sorted(reused.vrps))))
+        saved += fresh.verified - reused.verified
+    assert len(set(tables)) > 5 and saved > 50
