@@ -77,7 +77,7 @@ static struct range read_number_range(struct der *list)
 	return range_of_numbers(first, last);
 }
 
-static bool gap_between(struct bound last, struct bound first)
+bool bounds_have_gap(struct bound last, struct bound first)
 {
 	const struct bound next = {last.high + (last.low == UINT64_MAX), last.low + 1};
 	return bound_compare(last, first) < 0 && bound_compare(next, first) < 0;
@@ -95,8 +95,9 @@ static struct range_set read_choice(struct der *der, enum resource_kind kind)
 	size_t count = 0;
 	for (; der_more(&list); count++) {
 		ranges[count] = kind == RESOURCE_AS ? read_number_range(&list) : read_address_range(&list, kind);
-		der_require(der, count == 0 || gap_between(ranges[count - 1].last, ranges[count].first), FAULT_RESOURCES_FORM,
-		            "resource entry %zu is out of order, or overlaps or adjoins the one before", count + 1);
+		der_require(der, count == 0 || bounds_have_gap(ranges[count - 1].last, ranges[count].first),
+		            FAULT_RESOURCES_FORM, "resource entry %zu is out of order, or overlaps or adjoins the one before",
+		            count + 1);
 	}
 	der_require(der, count, FAULT_RESOURCES_EMPTY, "a list of resources is empty");
 	return (struct range_set){.items = ranges, .count = der_sound(der) ? count : 0};

@@ -45,6 +45,8 @@ bool resources_inherit_any(const struct resources *resources);
 bool resources_inherit_all(const struct resources *resources);
 
 int bound_compare(struct bound a, struct bound b);
+/* Whether something lies after `last` and before `first`. */
+bool bounds_have_gap(struct bound last, struct bound first);
 struct range range_of_prefix(const struct prefix *prefix);
 struct range range_of_numbers(uint32_t first, uint32_t last);
 

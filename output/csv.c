@@ -15,8 +15,7 @@ static void write_vrp(struct buffer *out, const struct table *table, const void 
 	buffer_byte(out, ',');
 	escape_csv(out, slice_of(report_anchor_name(&table->report, vrp->anchor)));
 	buffer_byte(out, ',');
-	if (vrp->expires != NEVER)
-		buffer_decimal(out, vrp->expires);
+	buffer_decimal(out, vrp->expires);
 	buffer_byte(out, '\n');
 }
 

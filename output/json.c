@@ -58,7 +58,7 @@ static void write_ending(struct buffer *out, const struct table *table, uint8_t 
 {
 	buffer_text(out, ", \"ta\": ");
 	escape_json(out, slice_of(report_anchor_name(&table->report, anchor)));
-	if (expires != NEVER) {
+	if (expires) {
 		buffer_text(out, ", \"expires\": ");
 		buffer_decimal(out, expires);
 	}
@@ -100,17 +100,15 @@ static void write_failed_ca(struct buffer *out, const struct table *table, const
 	buffer_text(out, ", \"ski\": \"");
 	hex_encode(out, SLICE_OF_ARRAY(ca->ski));
 	buffer_byte(out, '"');
-	write_ending(out, table, ca->anchor, NEVER);
+	write_ending(out, table, ca->anchor, 0);
 }
 
 static void write_aspa(struct buffer *out, const struct table *table, const void *item)
 {
 	(void)table;
 	const struct aspa *aspa = item;
-	buffer_format(out, "\n\t\t{ \"customer_asid\": %u, ", aspa->customer);
-	if (aspa->expires != NEVER)
-		buffer_format(out, "\"expires\": %u, ", aspa->expires);
-	buffer_text(out, "\"providers\": [ ");
+	buffer_format(out, "\n\t\t{ \"customer_asid\": %u, \"expires\": %u, \"providers\": [ ", aspa->customer,
+	              aspa->expires);
 	asns_append(out, &aspa->providers, "");
 	buffer_text(out, " ] }");
 }

@@ -40,6 +40,7 @@ build/tidy/%.ok: %.c $(HEADERS) .clang-tidy build/config.mk
 lint: $(patsubst %.c,build/tidy/%.ok,$(ALL_C))
 	@clang-format --dry-run -Werror $(ALL_C) $(HEADERS) $(wildcard tests/*/*.h)
 	shellcheck $(SCRIPTS)
+	tsc --allowJs --checkJs --noEmit --strict --noUnusedLocals --target es2021 output/http/page/*.js
 	$(PYTHON) -m flake8 tests
 	$(PYTHON) -m mypy tests/rpki tests/bench tests/demo.py
 

@@ -24,7 +24,7 @@ def rows(path):
 
 @pytest.mark.parametrize("words", [
     ["run", USPAS],
-    ["run", "--file", ACCEPTANCE / "features.py", USPAS, "confederation", "only", "guard", "cron"],
+    ["run", "--file", ACCEPTANCE / "features.py", USPAS],
     ["run", "--file", ACCEPTANCE / "rtr.py", USPAS, "rtr", "router"],
     ["corpus", USPAS, "objects", "trees", "paths", "mrt"],
 ], ids=lambda words: "-".join(os.path.basename(word) for word in words))
@@ -89,3 +89,9 @@ def test_paths_in_real_dumps_equal_bgpdumps(row):
     for file in dump, text:
         listing = uspas("audit", "--table", SHARED / "corpus/paths/nist.json", "--list", "csv", file).stdout
         assert [(route["prefix"], route["path"]) for route in csv.DictReader(listing.splitlines())] == wanted
+
+
+@pytest.mark.parametrize("row", rows(SHARED / "corpus/slurm/expected.tsv"), ids=lambda row: row["file"])
+def test_slurm_files(tmp_path, row):
+    done = uspas("run", "--offline", "--cache", tmp_path, "--slurm", SHARED / "corpus/slurm" / row["file"])
+    assert (f"{row['file']}: line " in done.stderr) in {"accept": [False], "reject": [True], "either": [False, True]}[row["verdict"]]

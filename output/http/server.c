@@ -1,10 +1,30 @@
 #include "output/http/server.h"
 
+#include "output/http/api.h"
 #include "output/http/download.h"
+#include "rp/base/embedded.h"
 
 #include <unistd.h>
 
 enum { IDLE_SECONDS = 20 };
+
+static struct reply page_reply(const char *path)
+{
+	static const char *const types[][2] = {
+	    {".html", "text/html"}, {".js", "text/javascript"}, {".css", "text/css"}, {".svg", "image/svg+xml"}};
+	char *wanted = xformat("output/http/page%s", strcmp(path, "/") == 0 ? "/index.html" : path);
+	const struct embedded_file *file = embedded_files;
+	while (file->path && strcmp(file->path, wanted) != 0)
+		file++;
+	free(wanted);
+	for (size_t i = 0; file->path && i < COUNT_OF(types); i++)
+		if (slice_ends_with(slice_of(file->path), slice_of(types[i][0]))) {
+			struct buffer body = {0};
+			buffer_append(&body, file->content);
+			return reply_with(MHD_HTTP_OK, types[i][1], &body);
+		}
+	return reply_line(MHD_HTTP_NOT_FOUND, "not found");
+}
 
 static struct reply route(struct MHD_Connection *connection, const struct service_view *view, const char *path)
 {
@@ -18,8 +38,10 @@ static struct reply route(struct MHD_Connection *connection, const struct servic
 		view_append_metrics(&body, view);
 		return reply_with(MHD_HTTP_OK, format->media_type, &body);
 	}
+	if (slice_starts_with(slice_of(path), SLICE("/api/")))
+		return api_reply(connection, view, path + strlen("/api/"));
 	if (!format)
-		return reply_line(MHD_HTTP_NOT_FOUND, "not found");
+		return page_reply(path);
 	if (!view->feed->ready)
 		return reply_line(MHD_HTTP_SERVICE_UNAVAILABLE, view_ailment(view));
 	return download_reply(connection, view->feed, format);

@@ -113,6 +113,8 @@
 	X(OVERCLAIM, "overclaim", "RFC 6487 section 7.2", "the certificate has resources that its issuer lacks")           \
 	X(WRONG_CRL, "wrong-crl", "RFC 9829 section 3.2", "the CRLDP does not name a current CRL on the manifest")         \
 	X(LOOP, "loop", "RFC 6487 section 7.2", "a CA certifies its own key or an ancestor's")                             \
+	X(CONSTRAINT, "constraint", "draft-snijders-constraining-rpki-trust-anchors",                                      \
+	  "the trust anchor's constraints exclude a resource")                                                             \
 	X(CRL_PREMATURE, "crl-premature", "RFC 6487 section 5", "the CRL is not valid yet")                                \
 	X(CRL_STALE, "crl-stale", "RFC 9286 section 6.3", "the CRL is past its nextUpdate")                                \
 	X(MANIFEST_MISSING, "manifest-missing", "RFC 9286 section 6.2", "the repository has no manifest there")            \
@@ -153,6 +155,7 @@
 #define MERGE_FAULTS(X)                                                                                                \
 	X(TOO_MANY_PROVIDERS, "too-many-providers", "draft-ietf-sidrops-aspa-profile section 5.5",                         \
 	  "a customer has too many providers and is left out")                                                             \
+	X(AS0_ANCHOR, "as0-anchor", "RFC 6483 section 4", "a trust anchor has ROAs for AS0 alone, which are left out")     \
 	X(CONFEDERATION_ADDITION, "confederation-addition", "draft-ietf-sidrops-aspa-verification section 4",              \
 	  "a declared confederation adds a provider that others do not see")                                               \
 	X(CONFEDERATION_UNATTESTED, "confederation-unattested", "draft-ietf-sidrops-aspa-verification section 4",          \

@@ -58,6 +58,10 @@ __attribute__((returns_nonnull)) void *vector_grow(void *items, size_t *capacity
 		(vector)->count = kept_count;                                                                                  \
 	} while (0)
 
+/* Moves the items for which `condition` holds to the end of `target`. */
+#define VECTOR_MOVE(item, vector, target, condition)                                                                   \
+	VECTOR_KEEP(item, vector, !((condition) && (VECTOR_PUSH(target, *(item)), true)))
+
 struct strings {
 	VECTOR_OF(char *);
 };

@@ -11,5 +11,11 @@ const struct command all_commands[] = {
      command_verify},
     {"audit", "[OPTION...] FILE...", "The same for every route in MRT dumps or `bgpdump -m` text.", FOR_AUDIT, 1,
      SIZE_MAX, command_audit},
+    {"explain", "[OPTION...] ASN | PREFIX | URI", "Show the objects behind an entry, and those that were rejected.",
+     FOR_EXPLAIN, 1, 1, command_explain},
+    {"lint", "[OPTION...] [ASN...]", "Check published ASPAs against the registration advice.", FOR_LINT, 0, SIZE_MAX,
+     command_lint},
+    {"diff", "[OPTION...] [OLD [NEW]]",
+     "Compare two tables; by default the last two runs, with the cause of each loss.", FOR_DIFF, 0, 2, command_diff},
     {0},
 };

@@ -6,7 +6,8 @@
 
 typedef enum status command_function(const struct invocation *invocation, const struct options *options);
 
-command_function command_run, command_serve, command_inspect, command_verify, command_audit;
+command_function command_run, command_serve, command_inspect, command_verify, command_audit, command_explain,
+    command_lint, command_diff;
 
 struct command {
 	const char *name, *synopsis, *summary;

@@ -23,9 +23,9 @@ struct options {
 	uint32_t verbose;
 	bool json, strict;
 	/* Validation */
-	struct strings tals, outputs, only, confederations;
+	struct strings tals, outputs, only, confederations, slurms;
 	char *mirror, *on_change;
-	bool offline, revalidate, accept_drop;
+	bool offline, revalidate, accept_drop, as0_tals;
 	uint32_t max_providers, max_drop, threads, validation_timeout;
 	/* Fetching */
 	char *ca_file, *proxy, *rsync_program;
@@ -39,7 +39,7 @@ struct options {
 	char *table, *from, *to, *local_as, *neighbor, *neighbors, *prefix, *list;
 	struct strings assumptions, list_only;
 	bool egress, transparent, explain;
-	uint32_t top;
+	uint32_t top, expiry_warning;
 };
 
 enum option_kind { OPTION_FLAG, OPTION_COUNTER, OPTION_NUMBER, OPTION_TEXT, OPTION_LIST };

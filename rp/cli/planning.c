@@ -74,6 +74,7 @@ bool plan_make(const struct options *options, struct plan *plan, struct error *e
 	                      .fixed_time = options->time != NULL,
 	                      .validation_seconds = options->validation_timeout,
 	                      .rules.max_providers = options->max_providers,
+	                      .as0_tals = options->as0_tals,
 	                      .max_drop = options->max_drop,
 	                      .on_change = options->on_change,
 	                      .summary = options->verbose > 0};
@@ -83,12 +84,13 @@ bool plan_make(const struct options *options, struct plan *plan, struct error *e
 	FOR_EACH (value, &options->confederations)
 		sound = sound && value_confederation(*value, &plan->rules, error);
 	return sound && plan_outputs(options, plan, error) && plan_fetching(options, plan, error) &&
-	       anchors_load(&options->tals, &plan->anchors, error);
+	       slurm_load(&plan->slurm, &options->slurms, error) && anchors_load(&options->tals, &plan->anchors, error);
 }
 
 void plan_free(struct plan *plan)
 {
 	anchors_free(&plan->anchors);
 	merge_rules_free(&plan->rules);
+	slurm_free(&plan->slurm);
 	VECTOR_FREE(&plan->outputs);
 }

@@ -5,7 +5,7 @@
 #include "rp/base/files.h"
 #include "rp/base/limits.h"
 #include "rp/base/pack.h"
-#include "rp/base/text.h"
+#include "rp/base/rows.h"
 #include "rp/base/uri.h"
 
 #include <sys/stat.h>
@@ -29,6 +29,7 @@ static void anchor_free(struct trust_anchor *anchor)
 {
 	free(anchor->name);
 	tal_free(&anchor->tal);
+	constraints_free(&anchor->constraints);
 }
 
 /* The same TAL given twice counts once. Two with one key would share their stored state. */
@@ -51,20 +52,32 @@ static bool admit(struct trust_anchors *anchors, struct trust_anchor *anchor, st
 	return sound;
 }
 
-static bool add_text(struct trust_anchors *anchors, const char *path, struct slice text, struct error *error)
+/* A link that leads nowhere must be an error, not a lifted constraint. */
+static bool read_constraints(const char *tal_path, struct constraints *constraints, struct error *error)
+{
+	char *path = xformat("%.*s.constraints", SLICE_ARGS(without_suffix(slice_of(tal_path))));
+	const bool sound =
+	    lstat(path, &(struct stat){0}) != 0 || text_parse_file(path, constraints_parse, constraints, error);
+	free(path);
+	return sound;
+}
+
+static bool add_text(struct trust_anchors *anchors, const char *path, struct slice text, bool on_disk,
+                     struct error *error)
 {
 	struct trust_anchor anchor = {.name = name_of(path)};
 	struct fault fault = {0};
-	if (tal_decode(text, &anchor.tal, &fault))
+	if ((tal_decode(text, &anchor.tal, &fault) || error_set(error, "%s: %s", path, fault.text)) &&
+	    (!on_disk || read_constraints(path, &anchor.constraints, error)))
 		return admit(anchors, &anchor, error) || error_prefix(error, "%s", path);
 	anchor_free(&anchor);
-	return error_set(error, "%s: %s", path, fault.text);
+	return false;
 }
 
 static bool add_file(struct trust_anchors *anchors, const char *path, struct error *error)
 {
 	struct buffer text = {0};
-	const bool added = text_read_file(path, &text, error) && add_text(anchors, path, buffer_slice(&text), error);
+	const bool added = text_read_file(path, &text, error) && add_text(anchors, path, buffer_slice(&text), true, error);
 	buffer_free(&text);
 	return added;
 }
@@ -95,7 +108,7 @@ bool anchors_load(const struct strings *paths, struct trust_anchors *anchors, st
 		loaded = loaded && add_path(anchors, *path, error);
 	for (const struct embedded_file *file = embedded_files; paths->count == 0 && file->path; file++)
 		if (slice_ends_with(slice_of(file->path), SUFFIX))
-			loaded = loaded && add_text(anchors, file->path, file->content, error);
+			loaded = loaded && add_text(anchors, file->path, file->content, false, error);
 	VECTOR_SORT(anchors, by_name);
 	return loaded;
 }
@@ -114,6 +127,7 @@ bool anchors_save(const char *path, const struct validation_settings *settings, 
 	FOR_EACH (anchor, settings->anchors) {
 		pack_text(&out, anchor->name);
 		pack_bytes(&out, buffer_slice(&anchor->tal.key));
+		pack_text(&out, anchor->constraints.text ? anchor->constraints.text : "");
 		pack_number(&out, anchor->tal.uris.count);
 		FOR_EACH (uri, &anchor->tal.uris)
 			pack_text(&out, *uri);
@@ -134,6 +148,9 @@ bool anchors_restore(const char *path, struct trust_anchors *anchors, bool *stri
 	while (in.rest.size && anchors->count < LIMIT_TRUST_ANCHORS) {
 		struct trust_anchor anchor = {.name = slice_to_string(unpack_bytes(&in))};
 		buffer_append(&anchor.tal.key, unpack_bytes(&in));
+		const struct slice constraints = unpack_bytes(&in);
+		if (constraints.size && !constraints_parse(constraints, &anchor.constraints, error))
+			reader_fail(&in);
 		for (size_t count = unpack_count(&in); count; count--)
 			VECTOR_PUSH(&anchor.tal.uris, slice_to_string(unpack_bytes(&in)));
 		VECTOR_PUSH(anchors, anchor);

@@ -31,6 +31,9 @@ static void finish_table(const struct plan *plan, const struct cache *cache, boo
 	table_free(&previous);
 	merge_rules_free(&table->rules);
 	table->rules = merge_rules_copy(&plan->rules);
+	if (!plan->as0_tals)
+		table_hide_as0_anchors(table);
+	slurm_apply(&plan->slurm, table);
 	table_settle(table);
 }
 

@@ -3,7 +3,7 @@
 
 #include "output/format.h"
 #include "rp/fetch/settings.h"
-#include "rp/table/merge.h"
+#include "rp/table/slurm.h"
 #include "rp/validate/settings.h"
 
 struct output {
@@ -23,6 +23,8 @@ struct plan {
 	bool fixed_time;
 	uint32_t validation_seconds;
 	struct merge_rules rules;
+	struct slurm slurm;
+	bool as0_tals;
 	uint32_t max_drop;
 	struct outputs outputs;
 	const char *on_change;

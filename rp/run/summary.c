@@ -50,14 +50,6 @@ void summary_log_problems(const struct table *table)
 		log_anchor(anchor);
 }
 
-static uint64_t count_rejected(const struct anchor_report *anchor)
-{
-	uint64_t rejected = 0;
-	for (enum object_type type = OBJECT_UNKNOWN; type < OBJECT_TYPES; type++)
-		rejected += anchor->tally[TALLY_REJECTED + type];
-	return rejected;
-}
-
 void summary_print(const struct table *table)
 {
 	const struct report *report = &table->report;
@@ -67,7 +59,7 @@ void summary_print(const struct table *table)
 		const uint64_t *tally = anchor->tally, *payloads = tally + TALLY_PAYLOADS;
 		fprintf(stderr, "%-16s %8" PRIu64 " %12" PRIu64 " %8" PRIu64 " %11" PRIu64 " %9" PRIu64 " %10" PRIu64 "%s\n",
 		        anchor->name, tally[TALLY_POINTS], payloads[PAYLOAD_ROA], payloads[PAYLOAD_ASPA], payloads[PAYLOAD_KEY],
-		        count_rejected(anchor), tally[TALLY_FAILED_POINTS], anchor->fault.code ? "  gave nothing" : "");
+		        anchor_count_rejected(anchor), tally[TALLY_FAILED_POINTS], anchor->fault.code ? "  gave nothing" : "");
 	}
 	size_t failed = 0;
 	uint64_t findings = 0;

@@ -85,7 +85,7 @@ static void take_aspa(struct importer *in, const json_t *entry)
 {
 	struct aspa_source source = {.customer = asn_of(in, either(entry, "customer_asid", "customer"), "the customer"),
 	                             .expires = expiry_of(entry),
-	                             .anchor = ANCHOR_LOCAL,
+	                             .anchor = anchor_of(in, entry),
 	                             .uri = xstrdup("")};
 	const json_t *providers = json_object_get(entry, "providers");
 	if (!json_is_array(providers))

@@ -1,5 +1,7 @@
 #include "rp/table/payload.h"
 
+#include "rp/base/codec.h"
+
 int vrp_compare(const void *first, const void *second)
 {
 	const struct vrp *a = first, *b = second;
@@ -109,6 +111,18 @@ size_t vrps_count_ipv4(const struct vrps *vrps)
 			high = middle;
 	}
 	return low;
+}
+
+void vrp_append(struct buffer *out, const struct vrp *vrp)
+{
+	prefix_append(out, &vrp->prefix);
+	buffer_format(out, " max %u AS%u", vrp->max_length, vrp->asn);
+}
+
+void router_key_append(struct buffer *out, const struct router_key *key)
+{
+	buffer_format(out, "AS%u key ", key->asn);
+	hex_encode(out, SLICE_OF_ARRAY(key->ski));
 }
 
 void aspa_append(struct buffer *out, const struct aspa *aspa)

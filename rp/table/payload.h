@@ -51,6 +51,7 @@ struct asns {
 struct aspa_source {
 	uint32_t customer;
 	expiry expires;
+	expiry own_expiry; /* of its EE certificate alone; 0 if there is none */
 	uint8_t anchor;
 	struct asns providers;
 	char *uri;
@@ -102,7 +103,9 @@ void aspas_free(struct aspas *aspas);
 const char *payload_type_name(enum payload_type type);
 /* In a sorted list these come first. */
 size_t vrps_count_ipv4(const struct vrps *vrps);
-/* "AS64496 => AS64497, AS64498" */
+/* "192.0.2.0/24 max 24 AS64496", "AS64496 key SKI" and "AS64496 => AS64497, AS64498" */
+void vrp_append(struct buffer *out, const struct vrp *vrp);
+void router_key_append(struct buffer *out, const struct router_key *key);
 void aspa_append(struct buffer *out, const struct aspa *aspa);
 /* A view of one customer's part of a sorted list. */
 struct aspa_sources aspa_sources_of(const struct aspa_sources *sources, uint32_t customer);

@@ -88,6 +88,14 @@ uint64_t report_total(const struct report *report, unsigned tally)
 	return total;
 }
 
+uint64_t anchor_count_rejected(const struct anchor_report *anchor)
+{
+	uint64_t rejected = 0;
+	for (enum object_type type = OBJECT_UNKNOWN; type < OBJECT_TYPES; type++)
+		rejected += anchor->tally[TALLY_REJECTED + type];
+	return rejected;
+}
+
 size_t report_count_failed_anchors(const struct report *report)
 {
 	size_t failed = 0;

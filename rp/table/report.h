@@ -17,6 +17,7 @@ enum tally {
 	TALLY_LOST = TALLY_PAYLOADS + PAYLOAD_TYPES,    /* payloads of the run before that this one lacks */
 	TALLY_BEFORE,                                   /* payloads of the run before */
 	TALLY_HELD_BACK,                                /* 1 if the old payloads stand in for this run's */
+	TALLY_AS0_ONLY,                                 /* 1 if its VRPs are left out for that */
 	TALLIES
 };
 
@@ -74,6 +75,7 @@ void report_absorb(struct report *report, struct report *part);
 void report_sort(struct report *report);
 
 uint64_t report_total(const struct report *report, unsigned tally);
+uint64_t anchor_count_rejected(const struct anchor_report *anchor);
 size_t report_count_failed_anchors(const struct report *report);
 /* After sorting: the findings about one URI or AS. */
 struct findings_view {

@@ -70,6 +70,7 @@ static void pack_rest(struct buffer *out, const struct table *table)
 	FOR_EACH (source, &table->sources) {
 		pack_number(out, source->customer);
 		pack_number(out, source->expires);
+		pack_number(out, source->own_expiry);
 		pack_number(out, source->anchor);
 		asns_pack(out, &source->providers);
 		pack_text(out, source->uri);
@@ -94,6 +95,7 @@ static bool unpack_rest(struct reader in, struct table *table)
 	for (size_t count = unpack_count(&in); count && !in.failed; count--) {
 		struct aspa_source source = {.customer = unpack_uint32(&in)};
 		source.expires = unpack_uint32(&in);
+		source.own_expiry = unpack_uint32(&in);
 		source.anchor = (uint8_t)unpack_at_most(&in, UINT8_MAX);
 		source.providers = asns_unpack(&in);
 		source.uri = slice_to_string(unpack_bytes(&in));

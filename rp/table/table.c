@@ -104,10 +104,27 @@ void table_sort(struct table *table)
 		(vector)->count = kept;                                                                                        \
 	} while (0)
 
+void table_hide_as0_anchors(struct table *table)
+{
+	bool has_others[UINT8_MAX + 1] = {0};
+	FOR_EACH (vrp, &table->vrps)
+		has_others[vrp->anchor] |= vrp->asn != 0;
+	VECTOR_MOVE(vrp, &table->vrps, &table->hidden_vrps, !has_others[vrp->anchor]);
+	FOR_EACH (anchor, &table->report.anchors) {
+		anchor->tally[TALLY_AS0_ONLY] =
+		    anchor->tally[TALLY_PAYLOADS + PAYLOAD_ROA] && !has_others[anchor - table->report.anchors.items];
+		if (anchor->tally[TALLY_AS0_ONLY])
+			report_finding(&table->report, FAULT_AS0_ANCHOR, slice_of(anchor->name), SLICE(""),
+			               "all its ROAs are for AS0, so they are left out unless --as0-tals is given");
+	}
+}
+
 void table_settle(struct table *table)
 {
 	HIDE_COPIES(&table->vrps, &table->hidden_vrps, vrp_compare);
 	HIDE_COPIES(&table->keys, &table->hidden_keys, router_key_compare);
+	sort_vrps(table->hidden_vrps.items, table->hidden_vrps.count, 0);
+	VECTOR_SORT(&table->hidden_keys, order_keys);
 	table->aspas = aspas_merge(&table->sources, &table->rules, &table->report);
 	report_sort(&table->report);
 }

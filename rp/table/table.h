@@ -24,6 +24,14 @@ struct table {
 void table_absorb(struct table *table, struct table *part);
 /* Sorts, and leaves each trust anchor one copy of each payload, the one that lasts longest. */
 void table_sort(struct table *table);
+/* Hides the VRPs of trust anchors that have none but for AS0: those are advice on unassigned space, not for filters. */
+void table_hide_as0_anchors(struct table *table);
+
+static inline bool table_hides_anchor(const struct table *table, uint8_t anchor)
+{
+	return anchor < table->report.anchors.count && table->report.anchors.items[anchor].tally[TALLY_AS0_ONLY];
+}
+
 /* After sorting: hides the copies under further trust anchors, and merges the ASPAs by the table's rules. */
 void table_settle(struct table *table);
 

@@ -27,37 +27,6 @@ static void report_remarks(const struct harvest *harvest, struct slice name, fau
 			report_finding(&harvest->table->report, code, harvest->authority->directory, name, NULL);
 }
 
-static void take_roa(const struct harvest *harvest, struct reader in, expiry expires)
-{
-	struct vrp vrp = {.anchor = harvest->authority->anchor, .asn = unpack_uint32(&in), .expires = expires};
-	while (payload_next_prefix(&in, &vrp))
-		VECTOR_PUSH(&harvest->table->vrps, vrp);
-}
-
-static void take_aspa(const struct harvest *harvest, struct reader in, expiry expires, struct slice name)
-{
-	struct aspa_source source = {.customer = unpack_uint32(&in),
-	                             .expires = expires,
-	                             .anchor = harvest->authority->anchor,
-	                             .uri =
-	                                 xformat("%.*s%.*s", SLICE_ARGS(harvest->authority->directory), SLICE_ARGS(name))};
-	while (in.rest.size)
-		VECTOR_PUSH(&source.providers, unpack_uint32(&in));
-	VECTOR_PUSH(&harvest->table->sources, source);
-}
-
-static void take_router_keys(const struct harvest *harvest, struct reader in, expiry expires)
-{
-	struct router_key key = {.anchor = harvest->authority->anchor, .expires = expires};
-	struct reader ski = reader_of(unpack_bytes(&in)), info = reader_of(unpack_bytes(&in));
-	unpack_into(&ski, key.ski, sizeof key.ski);
-	unpack_into(&info, key.key, sizeof key.key);
-	while (in.rest.size) {
-		key.asn = unpack_uint32(&in);
-		VECTOR_PUSH(&harvest->table->keys, key);
-	}
-}
-
 static bool admit_child(struct harvest *harvest, struct record *record, timestamp expires)
 {
 	const struct child child = {ca_facts_unpack(record->payload).ski, record->name, record->payload, expires};
@@ -79,6 +48,7 @@ static void take_record(struct harvest *harvest, struct record *record)
 	const timestamp expires = SMALLER(harvest->expires, record->validity.end);
 	if (record->type != OBJECT_UNKNOWN &&
 	    (!record_is_usable(record, settings->time, settings->strict) ||
+	     !constraints_admit(&settings->anchors->items[harvest->authority->anchor].constraints, record) ||
 	     (record->type == OBJECT_CERTIFICATE && !admit_child(harvest, record, expires)))) {
 		harvest->tally[TALLY_REJECTED + record->type]++;
 		report_finding(&harvest->table->report, record->fault.code, harvest->authority->directory, record->name,
@@ -88,12 +58,8 @@ static void take_record(struct harvest *harvest, struct record *record)
 	harvest->tally[TALLY_VALID + record->type]++;
 	harvest->tally[TALLY_PAYLOAD_OBJECTS] += carried != 0;
 	report_remarks(harvest, record->name, record->remarks);
-	if (record->type == OBJECT_ROA)
-		take_roa(harvest, reader_of(record->payload), expiry_at(expires));
-	else if (record->type == OBJECT_ASPA)
-		take_aspa(harvest, reader_of(record->payload), expiry_at(expires), record->name);
-	else if (record->type == OBJECT_ROUTER)
-		take_router_keys(harvest, reader_of(record->payload), expiry_at(expires));
+	payload_unpack(record, (struct provenance){harvest->authority->anchor, expires, harvest->authority->directory},
+	               harvest->table);
 }
 
 static int by_key_then_name(const void *first, const void *second)

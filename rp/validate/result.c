@@ -147,7 +147,7 @@ static void pack_roa(struct buffer *out, const struct roa *roa)
 		}
 }
 
-bool payload_next_prefix(struct reader *in, struct vrp *vrp)
+static bool next_prefix(struct reader *in, struct vrp *vrp)
 {
 	if (in->rest.size < 3)
 		return false;
@@ -181,5 +181,34 @@ void payload_pack(struct buffer *out, const struct object *object)
 		pack_number(out, object->aspa.customer);
 		FOR_EACH (provider, &object->aspa.providers)
 			pack_number(out, *provider);
+	}
+}
+
+void payload_unpack(const struct record *record, struct provenance from, struct table *table)
+{
+	struct reader in = reader_of(record->payload);
+	const expiry expires = expiry_at(SMALLER(from.expires, record->validity.end));
+	if (record->type == OBJECT_ROA) {
+		struct vrp vrp = {.anchor = from.anchor, .asn = unpack_uint32(&in), .expires = expires};
+		while (next_prefix(&in, &vrp))
+			VECTOR_PUSH(&table->vrps, vrp);
+	} else if (record->type == OBJECT_ASPA) {
+		struct aspa_source source = {.customer = unpack_uint32(&in),
+		                             .expires = expires,
+		                             .own_expiry = expiry_at(record->validity.end),
+		                             .anchor = from.anchor,
+		                             .uri = xformat("%.*s%.*s", SLICE_ARGS(from.directory), SLICE_ARGS(record->name))};
+		while (in.rest.size)
+			VECTOR_PUSH(&source.providers, unpack_uint32(&in));
+		VECTOR_PUSH(&table->sources, source);
+	} else if (record->type == OBJECT_ROUTER) {
+		struct router_key key = {.anchor = from.anchor, .expires = expires};
+		struct reader ski = reader_of(unpack_bytes(&in)), info = reader_of(unpack_bytes(&in));
+		unpack_into(&ski, key.ski, sizeof key.ski);
+		unpack_into(&info, key.key, sizeof key.key);
+		while (in.rest.size) {
+			key.asn = unpack_uint32(&in);
+			VECTOR_PUSH(&table->keys, key);
+		}
 	}
 }

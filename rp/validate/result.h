@@ -6,7 +6,7 @@
 #pragma once
 
 #include "asn1/object.h"
-#include "rp/table/payload.h"
+#include "rp/table/table.h"
 
 /* Raise this with every change to a rule or to the layout here. Results of other versions are ignored. */
 enum { RULES_VERSION = 1 };
@@ -60,4 +60,12 @@ payload_set payloads_of(enum object_type type);
  * bytes, then AS numbers. A CA: its facts.
  */
 void payload_pack(struct buffer *out, const struct object *object);
-bool payload_next_prefix(struct reader *in, struct vrp *vrp);
+
+struct provenance {
+	uint8_t anchor;
+	timestamp expires; /* of the chain above the object */
+	struct slice directory;
+};
+
+/* Adds the record's payloads, if it has any, to the table's lists. */
+void payload_unpack(const struct record *record, struct provenance from, struct table *table);

@@ -2,11 +2,13 @@
 
 #include "asn1/tal.h"
 #include "rp/table/payload.h"
+#include "rp/validate/constraints.h"
 #include "rrdp/policy.h"
 
 struct trust_anchor {
 	char *name;
 	struct tal tal;
+	struct constraints constraints;
 };
 
 struct trust_anchors {

@@ -54,8 +54,9 @@ static struct children visit_records(const struct survey *survey, const struct s
 	struct children children = {0};
 	for (struct record record; record_next(&records, &record);) {
 		const bool sound = !record.fault.code;
-		if (record.type != OBJECT_UNKNOWN && !record.skipped)
-			record_is_usable(&record, survey->settings->time, survey->settings->strict);
+		if (record.type != OBJECT_UNKNOWN && !record.skipped &&
+		    record_is_usable(&record, survey->settings->time, survey->settings->strict))
+			constraints_admit(&survey->settings->anchors->items[authority->anchor].constraints, &record);
 		if (record.type == OBJECT_CERTIFICATE) {
 			struct child child = {ca_facts_unpack(record.payload).ski, record.name, record.payload,
 			                      SMALLER(expires, record.validity.end), NULL};

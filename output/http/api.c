@@ -1,0 +1,80 @@
+#include "output/http/api.h"
+
+#include "output/http/status.h"
+#include "rp/base/document.h"
+#include "rp/base/text.h"
+#include "rp/path/answer.h"
+#include "rp/query/profile.h"
+
+static struct reply reply_json(unsigned status, json_t *document)
+{
+	struct buffer body = {0};
+	document_append(&body, document, false);
+	return reply_with(status, "application/json", &body);
+}
+
+static struct reply reply_error(unsigned status, const char *text)
+{
+	return reply_json(status, json_pack("{so}", "error", document_text(slice_of(text))));
+}
+
+/* Empty if it is absent, as a form's blank field is. */
+static struct slice parameter(struct MHD_Connection *connection, const char *name)
+{
+	const char *value = MHD_lookup_connection_value(connection, MHD_GET_ARGUMENT_KIND, name);
+	return text_trim(slice_of(value ? value : ""));
+}
+
+static bool take_asn(struct slice text, uint32_t *asn, struct error *error)
+{
+	return text_to_asn(text, asn) || error_set(error, "\"%.*s\" is not an AS number", SLICE_ARGS(text));
+}
+
+static bool read_crossing(struct MHD_Connection *connection, struct crossing *crossing, struct error *error)
+{
+	const struct slice from = parameter(connection, "from"), to = parameter(connection, "to");
+	const struct slice neighbour = parameter(connection, "neighbor"), local = parameter(connection, "local_as");
+	*crossing =
+	    (struct crossing){.egress = to.size, .transparent = slice_is(parameter(connection, "transparent"), "1")};
+	if (!from.size == !to.size)
+		return error_set(error, "give either from or to");
+	return role_parse(to.size ? to : from, &crossing->role, error) &&
+	       (!neighbour.size || take_asn(neighbour, &crossing->neighbour, error)) &&
+	       (!local.size || take_asn(local, &crossing->local, error)) &&
+	       (!crossing->egress || crossing->local || error_set(error, "the egress check needs our own AS number"));
+}
+
+static json_t *verify(struct MHD_Connection *connection, const struct table *table, struct error *error)
+{
+	struct prefix prefix;
+	const struct slice text = parameter(connection, "prefix");
+	struct question question = {.prefix = text.size ? &prefix : NULL, .vrps = &table->vrps};
+	const char *problem = text.size ? prefix_parse(text, &prefix) : NULL;
+	if (problem)
+		error_set(error, "the prefix: %s", problem);
+	if (problem || !read_crossing(connection, &question.crossing, error))
+		return NULL;
+	struct attestations attestations = attestations_of(&table->aspas, NULL);
+	question.attestations = &attestations;
+	json_t *answer = answer_path(&question, parameter(connection, "path"), error);
+	MAP_FREE(&attestations);
+	return answer;
+}
+
+struct reply api_reply(struct MHD_Connection *connection, const struct service_view *view, const char *path)
+{
+	const bool look_up = slice_starts_with(slice_of(path), SLICE("as/"));
+	if (strcmp(path, "status") == 0)
+		return reply_json(MHD_HTTP_OK, status_document(view));
+	if (!look_up && strcmp(path, "verify") != 0)
+		return reply_error(MHD_HTTP_NOT_FOUND, "there is no such route");
+	if (!view->feed->ready)
+		return reply_error(MHD_HTTP_SERVICE_UNAVAILABLE, view_ailment(view));
+	const struct table *table = &view->feed->edition->table;
+	struct error error;
+	uint32_t asn = 0;
+	json_t *document = look_up ? NULL : verify(connection, table, &error);
+	if (look_up && take_asn(text_trim(slice_after(slice_of(path), 3)), &asn, &error))
+		document = profile_of_as(table, asn);
+	return document ? reply_json(MHD_HTTP_OK, document) : reply_error(MHD_HTTP_BAD_REQUEST, error.text);
+}

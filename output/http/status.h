@@ -1,0 +1,8 @@
+/* The state of the service as one document. */
+#pragma once
+
+#include "output/http/view.h"
+
+#include <jansson.h>
+
+json_t *status_document(const struct service_view *view);

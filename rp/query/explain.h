@@ -1,0 +1,17 @@
+/* From an AS number, a prefix or a URI to the objects behind it. */
+#pragma once
+
+#include "rp/query/last_run.h"
+
+struct subject {
+	enum { SUBJECT_AS, SUBJECT_PREFIX, SUBJECT_URI } kind;
+	uint32_t asn;
+	struct prefix prefix;
+	struct slice uri;
+};
+
+bool subject_parse(const char *text, struct subject *subject, struct error *error);
+/* The run's store must be open. docs/queries.md lists the members. */
+json_t *explain(const struct last_run *run, const struct subject *subject);
+/* Changes the explanation as it shortens it for reading. */
+void explanation_append(struct buffer *out, json_t *explanation);

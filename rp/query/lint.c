@@ -1,0 +1,178 @@
+#include "rp/query/lint.h"
+
+#include "rp/base/document.h"
+
+#include <stdio.h>
+
+enum { CERTIFICATE_WARNING = 7 * DAY };
+
+struct linter {
+	const struct lint_request *request;
+	struct aspa_sources sources; /* borrowed from the table */
+	struct aspas aspas;
+	struct attestations attestations;
+	json_t *findings;
+};
+
+PRINTF_LIKE(4) static void find(const struct linter *linter, uint32_t asn, const char *code, const char *format, ...)
+{
+	char text[2500];
+	va_list arguments;
+	va_start(arguments, format);
+	vsnprintf(text, sizeof text, format, arguments);
+	va_end(arguments);
+	json_array_append_new(linter->findings, json_pack("{so ss so}", "asn", document_count(asn), "code", code, "text",
+	                                                  document_text(slice_of(text))));
+}
+
+static bool is_subject(const struct linter *linter, uint32_t asn)
+{
+	return linter->request->subjects.count == 0 || asns_contain(&linter->request->subjects, asn);
+}
+
+/* Sources are sorted by trust anchor. Copies of one list under several are what the draft asks for. */
+static void check_copies(const struct linter *linter, const struct aspa *aspa, const struct aspa_sources *sources)
+{
+	const struct report *report = &linter->request->table->report;
+	bool several = false, differs = false, has_as0 = false;
+	struct asns own = {0}, first = {0};
+	FOR_EACH (source, sources) {
+		const bool last = source + 1 == sources->items + sources->count || source[1].anchor != source->anchor;
+		several |= !last;
+		has_as0 |= asns_contain(&source->providers, 0);
+		FOR_EACH (provider, &source->providers)
+			VECTOR_PUSH(&own, *provider);
+		if (!last)
+			continue;
+		asns_normalize(&own);
+		if (!first.count)
+			first = asns_copy(&own);
+		if (!differs && (differs = !asns_equal(&own, &first)))
+			find(linter, aspa->customer, "anchors-differ", "its providers under %s differ from those under %s",
+			     report_anchor_name(report, source->anchor), report_anchor_name(report, sources->items->anchor));
+		own.count = 0;
+	}
+	if (several)
+		find(linter, aspa->customer, "several-aspas",
+		     "it has %zu ASPAs; if one is lost, the others make routes Invalid", sources->count);
+	if (has_as0 && aspa->providers.items[0] != 0)
+		find(linter, aspa->customer, "as0-in-union", "one ASPA says that it has no providers, and another lists some");
+	VECTOR_FREE(&own);
+	VECTOR_FREE(&first);
+}
+
+static void check_expiry(const struct linter *linter, const struct aspa_source *source)
+{
+	const timestamp time = linter->request->time;
+	const bool chain = source->expires < time + linter->request->chain_warning;
+	if (chain || (source->own_expiry && source->own_expiry < time + CERTIFICATE_WARNING))
+		find(linter, source->customer, "expires-soon", "%s %s at %s", *source->uri ? source->uri : "its ASPA",
+		     source->expires < time ? "expired" : "expires",
+		     timestamp_text(chain ? source->expires : source->own_expiry).text);
+}
+
+/* RFC 6996, RFC 7300, RFC 6793 and IANA's reserve. The numbers of RFC 5398 pass, so that examples do. */
+static const char *unusable_because(uint32_t asn)
+{
+	if ((asn >= 64512 && asn <= 65534) || (asn >= 4200000000 && asn < UINT32_MAX))
+		return "private; if it is a confederation's member, list the confederation";
+	return asn == 23456 || asn == 65535 || (asn >= 65552 && asn <= 131071) || asn == UINT32_MAX ? "reserved" : NULL;
+}
+
+/* Searches upward from the providers that do not list the customer back, and so finds the shortest cycle through one.
+ */
+static void check_cycle(const struct linter *linter, const struct aspa *aspa)
+{
+	struct visit {
+		uint64_t asn;
+		size_t from;
+	};
+	struct {
+		MAP_OF(struct visit);
+	} visits = {0};
+	(void)MAP_ADD(&visits, (struct visit){aspa->customer, 0});
+	size_t end = 0;
+	for (size_t at = 0; at < visits.count && !end; at++) {
+		const struct attestation *entry = MAP_FIND(&linter->attestations, visits.items[at].asn);
+		for (size_t i = 0; entry && i < entry->providers.count; i++) {
+			const uint32_t provider = entry->providers.items[i];
+			if (provider == aspa->customer)
+				end = at;
+			if (!MAP_FIND(&visits, provider) &&
+			    (at || hop_check(&linter->attestations, provider, aspa->customer) != HOP_PROVIDER))
+				(void)MAP_ADD(&visits, (struct visit){provider, at});
+		}
+	}
+	struct buffer text = {0};
+	for (size_t at = end; at; at = visits.items[at].from)
+		buffer_format(&text, "AS%u, which is one of ", (uint32_t)visits.items[at].asn);
+	if (end)
+		find(linter, aspa->customer, "provider-cycle", "it is a provider of %sAS%u", buffer_string(&text),
+		     aspa->customer);
+	buffer_free(&text);
+	MAP_FREE(&visits);
+}
+
+static void check_customer(const struct linter *linter, const struct aspa *aspa)
+{
+	const struct aspa_sources sources = aspa_sources_of(&linter->sources, aspa->customer);
+	check_copies(linter, aspa, &sources);
+	FOR_EACH (provider, &aspa->providers)
+		if (unusable_because(*provider))
+			find(linter, aspa->customer, "reserved-provider", "its provider AS%u is %s", *provider,
+			     unusable_because(*provider));
+	if (aspa->providers.count > linter->request->table->rules.max_providers)
+		find(linter, aspa->customer, "too-many-providers", "it has %zu providers and is left out",
+		     aspa->providers.count);
+	check_cycle(linter, aspa);
+	FOR_EACH (source, &sources)
+		check_expiry(linter, source);
+}
+
+static void check_neighbour(const struct linter *linter, const struct neighbour *neighbour)
+{
+	const uint32_t local = linter->request->local, asn = (uint32_t)neighbour->asn;
+	const bool provides = neighbour_is_ever(neighbour, ROLE_PROVIDER) ||
+	                      (neighbour_is_ever(neighbour, ROLE_RS) && !neighbour->transparent);
+	const bool depends = neighbour_is_ever(neighbour, ROLE_CUSTOMER) ||
+	                     (neighbour_is_ever(neighbour, ROLE_RS_CLIENT) && !neighbour->transparent);
+	if (provides && hop_check(&linter->attestations, local, asn) == HOP_NOT_PROVIDER)
+		find(linter, local, "provider-omitted", "our ASPA omits AS%u, so our routes through it are Invalid", asn);
+	if (depends && hop_check(&linter->attestations, asn, local) == HOP_NOT_PROVIDER)
+		find(linter, asn, "customer-omits-us", "its ASPA omits AS%u, so its routes through us are Invalid", local);
+}
+
+static void check_confederation(const struct linter *linter, const struct confederation *confederation)
+{
+	bool concerned = is_subject(linter, confederation->global);
+	FOR_EACH (member, &confederation->members)
+		concerned |= is_subject(linter, *member);
+	if (concerned && !aspas_find(&linter->aspas, confederation->global))
+		find(linter, confederation->global, "confederation-unattested",
+		     "the confederation has no ASPA under the only number that paths show");
+}
+
+json_t *lint(const struct lint_request *request)
+{
+	struct linter linter = {.request = request, .findings = json_array()};
+	/* SLURM's assertions name their file; the entries of a table file have no URI. */
+	FOR_EACH (source, &request->table->sources)
+		if (source->anchor != ANCHOR_LOCAL || !*source->uri)
+			VECTOR_PUSH(&linter.sources, *source);
+	linter.aspas = aspas_merge(&linter.sources, &(struct merge_rules){.max_providers = UINT32_MAX}, NULL);
+	linter.attestations = attestations_of(&linter.aspas, NULL);
+	FOR_EACH (asn, &request->subjects)
+		if (!aspas_find(&linter.aspas, *asn))
+			find(&linter, *asn, "no-aspa", "it has no valid ASPA");
+	FOR_EACH (aspa, &linter.aspas)
+		if (is_subject(&linter, aspa->customer))
+			check_customer(&linter, aspa);
+	FOR_EACH (confederation, &request->rules->confederations)
+		check_confederation(&linter, confederation);
+	FOR_EACH (neighbour, request->neighbours)
+		check_neighbour(&linter, neighbour);
+	MAP_FREE(&linter.attestations);
+	aspas_free(&linter.aspas);
+	VECTOR_FREE(&linter.sources);
+	return linter.findings;
+}

@@ -1,0 +1,153 @@
+#include "rp/query/losses.h"
+
+#include "rp/base/uri.h"
+
+struct inquiry {
+	struct losses *losses;
+	const struct table *old, *new;
+	bool from_run;
+};
+
+static bool is_unreachable(const struct report *report, const struct authority *authority)
+{
+	bool failed = false, worked = false;
+	FOR_EACH (repository, &report->repositories)
+		if (slice_is(authority->facts.notify_uri, repository->uri) ||
+		    slice_is(uri_module_root(authority->directory), repository->uri))
+			*(repository->failures ? &failed : &worked) = true;
+	return failed && !worked;
+}
+
+static const char *cause_of(const struct report *report, const struct surveyed_point *point, enum fault_code code)
+{
+	const bool dated = code == FAULT_EXPIRED || code == FAULT_MANIFEST_STALE || code == FAULT_CRL_STALE;
+	while (point->parent && point->parent->fault.code)
+		point = point->parent;
+	if (point->point_failed && (!dated || is_unreachable(report, point->authority)))
+		return "repository-failed";
+	if (dated)
+		return "expired";
+	return code == FAULT_REVOKED ? "revoked" : "rejected";
+}
+
+static void blame(const struct inquiry *inquiry, struct loss *loss, const struct surveyed_point *point,
+                  const struct record *record)
+{
+	if (loss->code)
+		return;
+	loss->code = point->fault.code ? point->fault.code : record->fault.code;
+	loss->cause = cause_of(&inquiry->new->report, point, loss->code);
+	loss->object = point->fault.code
+	                   ? xstrdup(point->culprit)
+	                   : xformat("%.*s%.*s", SLICE_ARGS(point->authority->directory), SLICE_ARGS(record->name));
+}
+
+/* Whether it has a provider that the new table lacks. AS0 that gave way to real providers is no loss. */
+static bool loses_provider(const struct table *new, uint32_t customer, const struct asns *providers)
+{
+	const struct aspa *now = aspas_find(&new->aspas, customer);
+	FOR_EACH (provider, providers)
+		if (!now || (*provider && !asns_contain(&now->providers, *provider)))
+			return true;
+	return false;
+}
+
+static void on_record(const struct survey *survey, const struct surveyed_point *point, const struct record *record)
+{
+	const struct inquiry *inquiry = survey->visitor;
+	const struct payloads *removed = &inquiry->losses->difference->removed;
+	struct loss *const *of = inquiry->losses->of;
+	const bool long_expired = record->fault.code == FAULT_EXPIRED && record->validity.end < inquiry->old->time;
+	if ((!record->fault.code && !point->fault.code) || long_expired)
+		return;
+	struct table payloads = {0};
+	payload_unpack(record, (struct provenance){0}, &payloads);
+	FOR_EACH (vrp, &payloads.vrps) {
+		const struct vrp *lost = VECTOR_SEARCH(&removed->vrps, vrp, vrp_compare);
+		if (lost)
+			blame(inquiry, &of[PAYLOAD_ROA][lost - removed->vrps.items], point, record);
+	}
+	FOR_EACH (key, &payloads.keys) {
+		const struct router_key *lost = VECTOR_SEARCH(&removed->keys, key, router_key_compare);
+		if (lost)
+			blame(inquiry, &of[PAYLOAD_KEY][lost - removed->keys.items], point, record);
+	}
+	FOR_EACH (source, &payloads.sources) {
+		const struct aspa *lost = aspas_find(&removed->aspas, source->customer);
+		if (lost && of[PAYLOAD_ASPA][lost - removed->aspas.items].cause &&
+		    loses_provider(inquiry->new, source->customer, &source->providers))
+			blame(inquiry, &of[PAYLOAD_ASPA][lost - removed->aspas.items], point, record);
+	}
+	table_free(&payloads);
+}
+
+/* The cause unless an object that is still there tells another. */
+static const char *presume(const struct inquiry *inquiry, uint8_t anchor, expiry expires, bool still_valid)
+{
+	if (!inquiry->from_run)
+		return expires < inquiry->new->time ? "expired" : "unknown";
+	if (still_valid || anchor == ANCHOR_LOCAL)
+		return "local-change";
+	FOR_EACH (now, &inquiry->new->report.anchors)
+		if (strcmp(now->name, report_anchor_name(&inquiry->old->report, anchor)) == 0)
+			return now->fault.code ? "repository-failed" : "withdrawn";
+	return "local-change";
+}
+
+static const char *presume_for_aspa(const struct inquiry *inquiry, const struct aspa *aspa)
+{
+	if (!loses_provider(inquiry->new, aspa->customer, &aspa->providers))
+		return NULL;
+	const struct aspa_sources before = aspa_sources_of(&inquiry->old->sources, aspa->customer);
+	const struct aspa_sources after = aspa_sources_of(&inquiry->new->sources, aspa->customer);
+	uint8_t anchor = ANCHOR_LOCAL;
+	bool still_valid = false;
+	FOR_EACH (source, &before)
+		if (loses_provider(inquiry->new, aspa->customer, &source->providers))
+			anchor = source->anchor;
+	FOR_EACH (source, &after)
+		still_valid |= loses_provider(inquiry->new, aspa->customer, &source->providers);
+	if (inquiry->from_run && still_valid && !asns_contain(&inquiry->new->rules.filtered, aspa->customer))
+		return "too-many-providers";
+	return presume(inquiry, anchor, aspa->expires, still_valid);
+}
+
+static size_t count_removed(const struct losses *losses, enum payload_type type)
+{
+	const struct payloads *removed = &losses->difference->removed;
+	return (const size_t[]){removed->vrps.count, removed->aspas.count, removed->keys.count}[type];
+}
+
+struct losses losses_find(const struct difference *difference, const struct table *old, const struct table *new,
+                          const struct last_run *run)
+{
+	const struct payloads *removed = &difference->removed;
+	struct losses losses = {.difference = difference};
+	struct inquiry inquiry = {&losses, old, new, run != NULL};
+	for (enum payload_type type = PAYLOAD_ROA; type < PAYLOAD_TYPES; type++)
+		losses.of[type] = xcalloc(count_removed(&losses, type) + 1, sizeof(struct loss));
+	FOR_EACH (vrp, &removed->vrps)
+		losses.of[PAYLOAD_ROA][vrp - removed->vrps.items].cause =
+		    presume(&inquiry, vrp->anchor, vrp->expires, VECTOR_SEARCH(&new->hidden_vrps, vrp, vrp_compare));
+	FOR_EACH (key, &removed->keys)
+		losses.of[PAYLOAD_KEY][key - removed->keys.items].cause =
+		    presume(&inquiry, key->anchor, key->expires, VECTOR_SEARCH(&new->hidden_keys, key, router_key_compare));
+	FOR_EACH (aspa, &removed->aspas)
+		losses.of[PAYLOAD_ASPA][aspa - removed->aspas.items].cause = presume_for_aspa(&inquiry, aspa);
+	if (run && payloads_count(removed)) {
+		struct survey survey = last_run_survey(run);
+		survey.on_record = on_record;
+		survey.visitor = &inquiry;
+		survey_walk(&survey);
+	}
+	return losses;
+}
+
+void losses_free(struct losses *losses)
+{
+	for (enum payload_type type = PAYLOAD_ROA; type < PAYLOAD_TYPES; type++) {
+		for (size_t i = 0; i < count_removed(losses, type); i++)
+			free(losses->of[type][i].object);
+		free(losses->of[type]);
+	}
+}

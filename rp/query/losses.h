@@ -1,0 +1,22 @@
+/* Why payloads of one table are not in the next. */
+#pragma once
+
+#include "rp/query/last_run.h"
+#include "rp/table/difference.h"
+
+struct loss {
+	const char *cause; /* a word from docs/queries.md */
+	char *object;      /* at fault, or NULL */
+	enum fault_code code;
+};
+
+/* By type, one for each removed payload. That of an ASPA that only gained providers has no cause. */
+struct losses {
+	struct loss *of[PAYLOAD_TYPES];
+	const struct difference *difference;
+};
+
+/* `run` made the new table and has its store open; without it, only expiry can be told. */
+struct losses losses_find(const struct difference *difference, const struct table *old, const struct table *new,
+                          const struct last_run *run);
+void losses_free(struct losses *losses);

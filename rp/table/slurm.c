@@ -1,0 +1,112 @@
+#include "rp/table/slurm.h"
+
+#include "rp/base/rows.h"
+
+static int by_subject(const void *first, const void *second)
+{
+	const struct slurm_claim *a = first, *b = second;
+	if (a->type != b->type)
+		return COMPARE(a->type, b->type);
+	const int order = a->type == PAYLOAD_ROA ? prefix_compare(&a->prefix, &b->prefix) : COMPARE(a->asn, b->asn);
+	return order ? order : strcmp(a->file, b->file);
+}
+
+/* RFC 8416 section 4.2. In this order, what overlaps a claim follows it directly. */
+static bool check_overlaps(struct slurm *slurm, struct error *error)
+{
+	const struct slurm_claim *widest = NULL;
+	VECTOR_SORT(&slurm->claims, by_subject);
+	FOR_EACH (claim, &slurm->claims) {
+		if (!widest || widest->type != claim->type ||
+		    (claim->type == PAYLOAD_ROA ? !prefix_covers(&widest->prefix, &claim->prefix) : widest->asn != claim->asn))
+			widest = claim;
+		if (strcmp(widest->file, claim->file) != 0)
+			return error_set(error, "%s: %s[%zu] overlaps %s[%zu] of %s, which SLURM files must not do", claim->file,
+			                 claim->array, claim->index, widest->array, widest->index, widest->file);
+	}
+	return true;
+}
+
+bool slurm_load(struct slurm *slurm, const struct strings *paths, struct error *error)
+{
+	FOR_EACH (path, paths) {
+		slurm->file = *path;
+		if (!text_parse_file(*path, slurm_parse, slurm, error))
+			return false;
+	}
+	return check_overlaps(slurm, error);
+}
+
+void slurm_free(struct slurm *slurm)
+{
+	VECTOR_FREE(&slurm->prefix_filters);
+	VECTOR_FREE(&slurm->key_filters);
+	VECTOR_FREE(&slurm->aspa_filters);
+	VECTOR_FREE(&slurm->claims);
+	table_free(&slurm->asserted);
+}
+
+/* The VRPs within a prefix are among those that follow its address without a break. */
+static void mark_within(const struct vrps *vrps, const struct prefix_filter *filter, bool *filtered)
+{
+	size_t at = 0;
+	for (size_t end = vrps->count; at < end;) {
+		const size_t middle = at + (end - at) / 2;
+		if (memcmp(&vrps->items[middle].prefix, &filter->prefix, offsetof(struct prefix, length)) < 0)
+			at = middle + 1;
+		else
+			end = middle;
+	}
+	for (; at < vrps->count; at++) {
+		const struct vrp *vrp = &vrps->items[at];
+		const struct prefix start = prefix_shortened(&vrp->prefix, filter->prefix.length);
+		if (prefix_compare(&start, &filter->prefix) != 0)
+			return;
+		filtered[at] |= vrp->prefix.length >= filter->prefix.length && (!filter->has_asn || vrp->asn == filter->asn);
+	}
+}
+
+static void filter_vrps(const struct slurm *slurm, struct table *table)
+{
+	struct asns origins = {0};
+	bool *filtered = xcalloc(table->vrps.count + 1, sizeof *filtered);
+	FOR_EACH (filter, &slurm->prefix_filters) {
+		if (filter->has_prefix)
+			mark_within(&table->vrps, filter, filtered);
+		else
+			VECTOR_PUSH(&origins, filter->asn);
+	}
+	asns_normalize(&origins);
+	VECTOR_MOVE(vrp, &table->vrps, &table->hidden_vrps,
+	            filtered[vrp - table->vrps.items] || asns_contain(&origins, vrp->asn));
+	VECTOR_FREE(&origins);
+	free(filtered);
+}
+
+static bool is_key_filtered(const struct slurm *slurm, const struct router_key *key)
+{
+	FOR_EACH (filter, &slurm->key_filters)
+		if ((!filter->has_asn || filter->asn == key->asn) &&
+		    (!filter->has_ski || memcmp(filter->ski, key->ski, sizeof key->ski) == 0))
+			return true;
+	return false;
+}
+
+void slurm_apply(const struct slurm *slurm, struct table *table)
+{
+	if (slurm->prefix_filters.count)
+		filter_vrps(slurm, table);
+	VECTOR_MOVE(key, &table->keys, &table->hidden_keys, is_key_filtered(slurm, key));
+	FOR_EACH (customer, &slurm->aspa_filters)
+		VECTOR_PUSH(&table->rules.filtered, *customer);
+	asns_normalize(&table->rules.filtered);
+	const struct table *asserted = &slurm->asserted;
+	for (size_t i = 0; table->types & PAYLOAD_BIT(PAYLOAD_ROA) && i < asserted->vrps.count; i++)
+		VECTOR_PUSH(&table->vrps, asserted->vrps.items[i]);
+	for (size_t i = 0; table->types & PAYLOAD_BIT(PAYLOAD_KEY) && i < asserted->keys.count; i++)
+		VECTOR_PUSH(&table->keys, asserted->keys.items[i]);
+	for (size_t i = 0; table->types & PAYLOAD_BIT(PAYLOAD_ASPA) && i < asserted->sources.count; i++)
+		VECTOR_PUSH(&table->sources, aspa_source_copy(&asserted->sources.items[i]));
+	if (asserted->vrps.count || asserted->keys.count || asserted->sources.count)
+		table_sort(table);
+}

@@ -1,0 +1,23 @@
+/* Which resources a trust anchor may speak for, in rpki-client's .constraints format. */
+#pragma once
+
+#include "asn1/resources.h"
+#include "rp/base/log.h"
+
+struct ranges {
+	VECTOR_OF(struct range);
+};
+
+/* Sorted and merged. With any allowed address, all others are denied; likewise with AS numbers. */
+struct constraints {
+	struct ranges allowed[RESOURCE_KINDS], denied[RESOURCE_KINDS];
+	char *text; /* that they were read from; NULL if there are none */
+};
+
+/* `target` is a zeroed struct constraints; free it either way. */
+bool constraints_parse(struct slice text, void *target, struct error *error);
+void constraints_free(struct constraints *constraints);
+
+struct record;
+/* Raises the record's fault if any of its payloads is excluded. */
+bool constraints_admit(const struct constraints *constraints, struct record *record);

@@ -1,0 +1,116 @@
+"""The web page in a real browser, and the API under it. $SCREENSHOTS names a folder for pictures."""
+
+import json
+import os
+import shutil
+
+import pytest
+from selenium import webdriver
+from selenium.webdriver.chrome.service import Service as Driver
+from selenium.webdriver.common.by import By
+from selenium.webdriver.common.keys import Keys
+
+from harness import Site, eventually
+from serving import Service
+
+MARKUP = "?<img/src=x/onerror=\"document.title='owned'\"><script>document.title='owned'</script>"
+LEAK = "#/path?path=64502+64501+64497+64500+64496&from=provider"
+
+
+@pytest.fixture(scope="module")
+def served(tmp_path_factory):
+    site = Site(tmp_path_factory.mktemp("page"))
+    for customer, providers in {64496: [64500], 64497: [64500, 64501], 64500: [64510, 64511], 64501: [0], 64502: [64501]}.items():
+        site.ca.aspa(f"as{customer}", customer, providers)
+    odd = site.world.repository(rrdp=True)
+    odd.notify += MARKUP
+    site.ta.child("odd", [1], repository=odd)
+    with Service(site).running() as service:
+        service.held = service.router()
+        site.ca.roa("r", 64500, "192.0.2.0/24")
+        service.cycle()
+        yield service
+    site.world.close()
+
+
+class Page:
+    def __init__(self, driver, port):
+        self.driver, self.base = driver, f"http://127.0.0.1:{port}/"
+
+    def open(self, link, awaited, width=1100, scheme="light"):
+        self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", {"width": width, "height": 860, "deviceScaleFactor": 1, "mobile": False})
+        self.driver.execute_cdp_cmd("Emulation.setEmulatedMedia", {"features": [{"name": "prefers-color-scheme", "value": scheme}]})
+        self.driver.get("about:blank")
+        self.driver.get(self.base + link)
+        return self.shows(awaited)
+
+    def shows(self, awaited):
+        return eventually(lambda: awaited in (text := self.driver.find_element(By.TAG_NAME, "main").text) and text)
+
+    def all(self, selector):
+        return self.driver.find_elements(By.CSS_SELECTOR, selector)
+
+    def type(self, *keys):
+        webdriver.ActionChains(self.driver).send_keys(*keys).perform()
+
+
+@pytest.fixture(scope="module")
+def page(served):
+    options = webdriver.ChromeOptions()
+    options.binary_location = shutil.which("chromium")
+    for flag in ["headless", "disable-gpu", "disable-quic", "no-first-run", "disable-background-networking", "disable-component-update",
+                 "disable-sync", "host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", *["no-sandbox"] * (os.geteuid() == 0)]:
+        options.add_argument(f"--{flag}")
+    with webdriver.Chrome(service=Driver(shutil.which("chromedriver")), options=options) as driver:
+        yield Page(driver, served.http_port)
+
+
+def test_status_shows_markup_as_text(page):
+    text = page.open("", "Repositories")
+    assert all(words in text for words in ["Healthy", MARKUP, "behind, at", "192.0.2.0/24 max 24 AS64500", "[http-status]"])
+    assert not page.all("main img, main script") and page.driver.title == "Status – uspas"
+    loaded = page.driver.execute_script("return performance.getEntriesByType('resource').map(entry => entry.name)")
+    assert loaded and all(name.startswith(page.base) for name in loaded)
+
+
+def test_an_as_is_looked_up_by_keyboard(page):
+    page.open("", "Repositories")
+    page.type(Keys.TAB, Keys.TAB, Keys.ENTER)
+    page.shows("AS number")
+    page.type("as64500", Keys.ENTER)
+    page.shows("AS64500 has an ASPA")
+    assert [link.text for link in page.all("svg a")] == ["AS64510", "AS64511", "AS64496", "AS64497", "AS64500"]
+    page.type(Keys.TAB * 4, Keys.ENTER)
+    page.shows("AS64510 has no ASPA")
+    assert page.driver.current_url.endswith("#/as/64510")
+    assert '"<b>" is not an AS number' in page.open("#/as/%3Cb%3E", "not an AS")
+
+
+def test_the_path_checker_marks_the_bad_hop_and_its_link_can_be_shared(page):
+    page.open("#/path", "AS path")
+    page.all("input")[0].send_keys("64501 64497 64500 64496", Keys.ENTER)
+    assert "AS64497 is not a provider of AS64500" in page.shows("Invalid, by the upstream")
+    assert len(page.all("svg .bad line")) == 1 and len(page.all("svg .good line")) == 2
+    page.open(page.driver.current_url.removeprefix(page.base).replace("64501+64497+", ""), "Valid, by the upstream")
+    assert page.all("input")[0].get_attribute("value") == "64500 64496" and not page.all("svg .bad")
+    page.open("#/path?path=1+%7B2%7D&to=peer&local_as=3", "has an AS_SET")
+
+
+@pytest.mark.parametrize("width, scheme", [(1100, "light"), (360, "dark")])
+@pytest.mark.parametrize("name, link, awaited", [("status", "", "Repositories"), ("as", "#/as/64500", "ROA payloads"), ("path", LEAK, "Hops")])
+def test_each_view_fits_the_screen_in_light_and_dark(page, name, link, awaited, width, scheme):
+    page.open(link, awaited, width, scheme)
+    assert page.driver.execute_script("return document.documentElement.scrollWidth") <= width
+    assert page.all("body")[0].value_of_css_property("background-color").startswith("rgba(255") == (scheme == "light")
+    if "SCREENSHOTS" in os.environ:
+        page.driver.save_screenshot(f"{os.environ['SCREENSHOTS']}/{name}-{scheme}.png")
+
+
+@pytest.mark.parametrize("route, status, member", [
+    ("verify?path=64500&from=peer&prefix=192.0.2.0/24", 200, "roa"), ("as/AS1", 200, "customers"), ("status", 200, "routers"),
+    ("verify?path=x%ff%00&from=peer", 400, "error"), ("verify?path=1&to=peer", 400, "error"), ("verify?path=1", 400, "error"),
+    ("as/", 400, "error"), ("other", 404, "error")])
+def test_the_api(served, route, status, member):
+    response = served.get(f"/api/{route}")
+    assert response.status == status and member in json.loads(response.text)
+    assert "default-src 'self'" in response.headers["Content-Security-Policy"]
