@@ -202,7 +202,7 @@ static bool check_proxied_host(const struct https *https, const struct uri *uri,
 {
 	if (!https->proxy.url || https->policy->allow_local_hosts)
 		return true;
-	struct addresses addresses = {0};
+	struct prefixes addresses = {0};
 	address_resolve(uri->host, &addresses, &(struct fault){0});
 	FOR_EACH (address, &addresses)
 		if (address_is_local(address))

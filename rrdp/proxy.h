@@ -7,7 +7,7 @@
 struct proxy {
 	const char *url; /* NULL without one */
 	uint16_t port;
-	struct addresses addresses;
+	struct prefixes addresses;
 };
 
 bool proxy_check(const char *option, struct error *error);

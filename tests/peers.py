@@ -3,9 +3,12 @@
 import contextlib
 import re
 import socket
+import struct
 import subprocess
 
-from harness import PEERS, eventually, free_port, running
+from harness import PEERS, eventually, free_port, running, uspas
+from rpki import mrt
+from serving import listens
 
 # Debian 12's own BIRD, which has no ASPA support; 2.17; and 3
 OLD_BIRD, BIRDS = "bird-old", ("bird2", "bird3")
@@ -67,6 +70,16 @@ def bird(generation, folder, config, name="bird", prefix=()):
         yield Bird(control)
 
 
+def compiled_verdicts(generation, folder, table, paths):
+    """What `filter bird-compiled` makes BIRD say of each path, upstream and then downstream."""
+    (folder / "neighbors").write_text("local-as 64999\n1 peer")
+    text = uspas("filter", "bird-compiled", "--table", table, "--neighbors", folder / "neighbors", status=0).stdout
+    with bird(generation, folder, f"roa4 table ROAS4; roa6 table ROAS6; protocol device {{}}\n{text}") as router:
+        return [[["valid", "unknown", "invalid"][int(answer)]
+                 for answer in router.evaluate_all(f"uspas_aspa({bird_path(path)}, {upstream})" for path in paths)]
+                for upstream in ("true", "false")]
+
+
 def check_bgpd(folder, config):
     path = folder / "bgpd.conf"
     path.write_text(f"AS 64999\nrouter-id 192.0.2.1\n{config}\n")
@@ -88,17 +101,15 @@ class Speakers:
         self.folder, self.generation, self.asn, self.port = folder, generation, asn, free_port()
         self.neighbours, self.configs, self.birds = {}, {}, {}
 
-    def neighbour(self, name, asn, routes={}, marked=(), export=""):
-        """`routes` gives each prefix the path behind this neighbour. Those in `marked` carry the community 64999:1."""
+    def neighbour(self, name, asn, routes={}, export="", session=""):
+        """`routes` gives each prefix the path behind this neighbour."""
         address, port = f"127.0.0.{len(self.neighbours) + 2}", free_port()
         self.neighbours[name] = address, port, asn
-        statics = "".join(
-            f"route {prefix} blackhole {{ bgp_path = {bird_path(path)}; {'bgp_community.add((64999,1));' * (prefix in marked)} }};\n"
-            for prefix, path in routes.items())
+        statics = "".join(f"route {prefix} blackhole {{ bgp_path = {bird_path(path)}; }};\n" for prefix, path in routes.items())
         self.configs[name] = (
             f"router id {address}; protocol device {{}} protocol static {{ ipv4; {statics} }}\n"
             f"protocol bgp {{ local {address} port {port} as {asn}; neighbor 127.0.0.1 port {self.port} as {self.asn};\n"
-            "multihop; strict bind; connect delay time 1; connect retry time 1; error wait time 1, 1;\n"
+            f"{session} multihop; strict bind; connect delay time 1; connect retry time 1; error wait time 1, 1;\n"
             f"ipv4 {{ import all; export filter {{ if source != RTS_STATIC then reject; {export} accept; }};\n"
             "next hop address 192.0.2.99; }; }\n")
 
@@ -106,6 +117,23 @@ class Speakers:
         address, port, asn = self.neighbours[name]
         return (f"protocol bgp {name} {template and 'from ' + template} {{ local 127.0.0.1 port {self.port} as {self.asn};\n"
                 f"neighbor {address} port {port} as {asn}; multihop; strict bind; passive; {body} }}\n")
+
+    def raw_session(self, asn):
+        self.neighbours["raw"] = "127.0.0.9", 179, asn
+        return self.session("raw", "ipv4 { import all; export none; };")
+
+    def announce(self, asn, routes):
+        """Speaks just enough BGP to send paths that BIRD cannot make. Returns the connection."""
+        def message(kind, body=b""):
+            return b"\xff" * 16 + struct.pack("!HB", 19 + len(body), kind) + body
+
+        eventually(lambda: listens(self.port))
+        connection = socket.create_connection(("127.0.0.1", self.port), 20, ("127.0.0.9", 0))
+        capabilities = struct.pack("!BBHxBBBI", 1, 4, 1, 1, 65, 4, asn)
+        connection.sendall(message(1, struct.pack("!BHHIBBB", 4, asn, 180, 9, 14, 2, 12) + capabilities) + message(4))
+        for prefix, path in routes.items():
+            connection.sendall(message(2, mrt.counted(b"") + mrt.counted(mrt.attributes(path)) + mrt.nlri(prefix)))
+        return connection
 
     @contextlib.contextmanager
     def running(self, config):

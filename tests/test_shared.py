@@ -12,6 +12,8 @@ import subprocess
 import pytest
 
 from harness import PEERS, ROOT, USPAS, uspas
+from paths import verdicts
+from peers import OLD_BIRD, compiled_verdicts
 
 SHARED = ROOT.parent / "shared"
 ACCEPTANCE, RRDP = SHARED / "acceptance", SHARED / "corpus/rrdp"
@@ -95,3 +97,12 @@ def test_paths_in_real_dumps_equal_bgpdumps(row):
 def test_slurm_files(tmp_path, row):
     done = uspas("run", "--offline", "--cache", tmp_path, "--slurm", SHARED / "corpus/slurm" / row["file"])
     assert (f"{row['file']}: line " in done.stderr) in {"accept": [False], "reject": [True], "either": [False, True]}[row["verdict"]]
+
+
+@pytest.mark.parametrize("file", sorted(SHARED.glob("corpus/paths/*.tsv")), ids=lambda file: file.stem)
+def test_compiled_policy_on_published_vectors(tmp_path, file):
+    vectors, table = rows(file), file.with_suffix(".json")
+    paths = [row["path"].split() for row in vectors]
+    both = compiled_verdicts(OLD_BIRD, tmp_path, table, paths)
+    assert both == [verdicts(table, paths, "--from", role) for role in ("customer", "provider")]
+    assert [both[row["direction"] == "downstream"][n] for n, row in enumerate(vectors)] == [row["expected"] for row in vectors]

@@ -50,6 +50,24 @@ static void judge_origin(struct audit *audit, struct judgement *judgement, uint3
 	                        : ORIGIN_UNCHECKED;
 }
 
+static void judge_claim(struct audit *audit, struct judgement *judgement)
+{
+	const struct route *route = judgement->route;
+	const struct asns *asns = &route->reduced->asns;
+	judgement->endorsed = judgement->improper = false;
+	if (!audit->endorser.endorsements || !asns->count || route->multicast)
+		return;
+	const uint32_t origin = asns->items[asns->count - 1];
+	struct origin_tally *tally = MAP_FIND(&audit->claimants, origin);
+	if (!tally)
+		tally = MAP_ADD(&audit->claimants, (struct origin_tally){.asn = origin});
+	judgement->endorsed = endorser_finds_proper(&audit->endorser, route, origin);
+	judgement->improper = !judgement->endorsed;
+	tally->proper += judgement->endorsed;
+	if (judgement->improper && tally->improper++ == 0)
+		tally->example = route->prefix;
+}
+
 static void judge_path(struct audit *audit, struct judgement *judgement, struct crossing crossing, bool checked)
 {
 	const struct route *route = judgement->route;
@@ -88,6 +106,9 @@ void audit_route(void *pointer, const struct route *route)
 	judgement->neighbour = tally;
 	audit->routes++;
 	judge_origin(audit, judgement, local);
+	judge_claim(audit, judgement);
+	if (audit->breaches.zone && !route->multicast)
+		breaches_examine(&audit->breaches, route, judgement->origin);
 	judge_path(audit, judgement, tally->crossing, checked && !route->multicast);
 
 	const enum outcome outcome = judgement->verdict.outcome;
@@ -97,7 +118,8 @@ void audit_route(void *pointer, const struct route *route)
 	audit->changes[judgement->without_assumptions][outcome]++;
 	count_bad_hops(audit, judgement);
 	const unsigned classes = 1U << outcome | (unsigned)(judgement->origin == ORIGIN_INVALID) << CLASS_ROA_INVALID |
-	                         (unsigned)(judgement->without_assumptions != outcome) << CLASS_CHANGED;
+	                         (unsigned)(judgement->without_assumptions != outcome) << CLASS_CHANGED |
+	                         (unsigned)judgement->improper << CLASS_IMPROPER;
 	if (audit->listing && classes & audit->listed_classes)
 		audit_list_route(audit, judgement);
 }
@@ -106,5 +128,6 @@ void audit_free(struct audit *audit)
 {
 	MAP_FREE(&audit->neighbours);
 	MAP_FREE(&audit->hops);
+	MAP_FREE(&audit->claimants);
 	VECTOR_FREE(&audit->judgement.hops);
 }

@@ -1,7 +1,9 @@
 /* Judges a stream of routes and keeps the tallies. */
 #pragma once
 
+#include "rp/audit/breaches.h"
 #include "rp/base/sink.h"
+#include "rp/path/endorsements.h"
 #include "rp/path/neighbours.h"
 #include "rp/path/origin.h"
 #include "rp/path/route.h"
@@ -18,6 +20,7 @@ enum route_class {
 	CLASS_UNCHECKED,
 	CLASS_ROA_INVALID,
 	CLASS_CHANGED,
+	CLASS_IMPROPER,
 	CLASSES
 };
 
@@ -35,7 +38,13 @@ struct hop_tally {
 	struct prefix example;
 };
 
+struct origin_tally {
+	uint64_t asn, proper, improper;
+	struct prefix example; /* of an improper route */
+};
+
 struct judgement {
+	bool endorsed, improper;
 	const struct route *route;
 	const struct neighbour_tally *neighbour;
 	enum role role;
@@ -54,6 +63,8 @@ struct audit {
 	enum listing_format listing;
 	unsigned listed_classes;
 	struct sink *out;
+	struct breaches breaches; /* without a zone, unused */
+	struct endorser endorser; /* likewise without endorsements */
 	/* The audit's own */
 	uint64_t routes, flaws[FLAWS], changes[OUTCOMES][OUTCOMES];
 	struct {
@@ -62,6 +73,9 @@ struct audit {
 	struct {
 		MAP_OF(struct hop_tally);
 	} hops;
+	struct {
+		MAP_OF(struct origin_tally);
+	} claimants;
 	struct judgement judgement;
 	struct prefix last_prefix;
 	const struct covering *covering;

@@ -1,10 +1,11 @@
 /* One line for each route. Every field is made of numbers and our own words, so none needs escaping. */
 #include "rp/audit/audit.h"
 
-enum column { PREFIX, PEER, NEIGHBOUR, ROLE, PATH, ASPA, REASON, HOPS, ROA, BEFORE, COLUMNS };
+enum column { PREFIX, PEER, NEIGHBOUR, ROLE, PATH, ASPA, REASON, HOPS, ROA, BEFORE, ENDORSEMENT, COLUMNS };
 
-static const char *const headings[COLUMNS] = {"prefix", "peer",   "neighbor",     "role", "path",
-                                              "aspa",   "reason", "not_provider", "roa",  "without_assumptions"};
+static const char *const headings[COLUMNS] = {"prefix",     "peer",   "neighbor",     "role", "path",
+                                              "aspa",       "reason", "not_provider", "roa",  "without_assumptions",
+                                              "endorsement"};
 
 void audit_list_heading(const struct audit *audit)
 {
@@ -21,7 +22,9 @@ static void append_hops(struct buffer *out, const struct bad_hops *hops)
 static void append_field(struct buffer *out, const struct judgement *judgement, enum column column)
 {
 	const struct route *route = judgement->route;
-	const char *const words[COLUMNS] = {[ROLE] = role_names[judgement->role],
+	const char *const unendorsed = judgement->improper ? "improper" : "";
+	const char *const words[COLUMNS] = {[ENDORSEMENT] = judgement->endorsed ? "proper" : unendorsed,
+	                                    [ROLE] = role_names[judgement->role],
 	                                    [ASPA] = outcome_names[judgement->verdict.outcome],
 	                                    [REASON] = flaw_names[judgement->verdict.flaw],
 	                                    [ROA] = origin_state_names[judgement->origin],

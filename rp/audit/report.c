@@ -49,6 +49,29 @@ static json_t *report_changes(const struct audit *audit)
 	return list;
 }
 
+static int most_improper_first(const void *first, const void *second)
+{
+	const struct origin_tally *a = first, *b = second;
+	return a->improper == b->improper ? COMPARE(a->asn, b->asn) : COMPARE(b->improper, a->improper);
+}
+
+static json_t *report_origins(struct audit *audit)
+{
+	json_t *list = json_array();
+	uint64_t totals[2] = {0};
+	VECTOR_SORT(&audit->claimants, most_improper_first);
+	FOR_EACH (tally, &audit->claimants) {
+		totals[0] += tally->proper;
+		totals[1] += tally->improper;
+		json_array_append_new(list,
+		                      json_pack("{so so so ss*}", "asn", document_count(tally->asn), "proper",
+		                                document_count(tally->proper), "improper", document_count(tally->improper),
+		                                "example", tally->improper ? prefix_text(&tally->example).text : NULL));
+	}
+	return json_pack("{so so}", "endorsement", name_counts((const char *const[]){"proper", "improper"}, totals, 2),
+	                 "origins", list);
+}
+
 json_t *audit_report(struct audit *audit, size_t top)
 {
 	uint64_t outcomes[OUTCOMES] = {0}, origins[ORIGIN_STATES] = {0};
@@ -76,6 +99,10 @@ json_t *audit_report(struct audit *audit, size_t top)
 	              document_count(audit->hops.count), "hops", hops);
 	if (audit->without_assumptions)
 		json_object_set_new(report, "changes", report_changes(audit));
+	if (audit->breaches.zone)
+		json_object_set_new(report, "breaches", breaches_report(&audit->breaches));
+	if (audit->endorser.endorsements)
+		json_object_update_new(report, report_origins(audit));
 	return report;
 }
 
@@ -110,6 +137,27 @@ static void append_neighbours(struct buffer *out, const json_t *neighbours, size
 		buffer_format(out, "and %zu more; --top shows them\n", json_array_size(neighbours) - top);
 }
 
+static void append_trust(struct buffer *out, const json_t *report, size_t top)
+{
+	const json_t *breaches = json_object_get(report, "breaches"), *origins = json_object_get(report, "origins");
+	size_t index = 0;
+	json_t *item = NULL;
+	if (breaches)
+		buffer_format(out, "\n%10s  Breaches of the zone's practices%s\n", "routes",
+		              json_array_size(breaches) ? "" : ": none");
+	json_array_foreach (breaches, index, item)
+		buffer_format(out, "%10lld  AS%lld: %s, as for %s\n", document_number(item, "routes"),
+		              document_number(item, "member"), document_string(item, "breach"),
+		              document_string(item, "example"));
+	if (origins)
+		append_counts(out, "\nEndorsement", json_object_get(report, "endorsement"));
+	json_array_foreach (origins, index, item)
+		if (index < top)
+			buffer_format(out, "AS%-11lld %10lld proper %10lld improper  %s\n", document_number(item, "asn"),
+			              document_number(item, "proper"), document_number(item, "improper"),
+			              document_string(item, "example"));
+}
+
 void audit_report_append(struct buffer *out, const json_t *report, size_t top)
 {
 	const json_t *hops = json_object_get(report, "hops"), *changes = json_object_get(report, "changes");
@@ -133,4 +181,5 @@ void audit_report_append(struct buffer *out, const json_t *report, size_t top)
 		buffer_format(out, "%10lld  AS%lld is not a provider of AS%lld, as for %s\n", document_number(item, "routes"),
 		              document_number(item, "provider"), document_number(item, "customer"),
 		              document_string(item, "example"));
+	append_trust(out, report, top);
 }

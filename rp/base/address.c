@@ -34,7 +34,7 @@ bool address_is_local(const struct prefix *address)
 	return false;
 }
 
-bool address_resolve(struct slice host, struct addresses *addresses, struct fault *fault)
+bool address_resolve(struct slice host, struct prefixes *addresses, struct fault *fault)
 {
 	char *name = slice_to_string(host);
 	struct addrinfo *found = NULL;

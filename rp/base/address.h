@@ -4,12 +4,8 @@
 #include "rp/base/fault.h"
 #include "rp/base/prefix.h"
 
-struct addresses {
-	VECTOR_OF(struct prefix);
-};
-
 /* Loopback, link-local, private, multicast and the like, also when wrapped in an IPv6 address. */
 bool address_is_local(const struct prefix *address);
-bool address_resolve(struct slice host, struct addresses *addresses, struct fault *fault);
+bool address_resolve(struct slice host, struct prefixes *addresses, struct fault *fault);
 /* Raises the fault for a host that has only such addresses. */
 bool address_refuse(struct slice host, const struct prefix *address, struct fault *fault);

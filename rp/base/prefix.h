@@ -11,6 +11,10 @@ struct prefix {
 	uint8_t length;
 };
 
+struct prefixes {
+	VECTOR_OF(struct prefix);
+};
+
 static inline uint8_t family_bits(enum family family)
 {
 	return family == FAMILY_IPV4 ? 32 : 128;

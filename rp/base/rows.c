@@ -75,6 +75,17 @@ bool row_prefix(const struct row *row, struct slice word, struct prefix *prefix)
 	return !problem || row_fail(row, word, "\"%.*s\": %s", SLICE_ARGS(word), problem);
 }
 
+bool row_prefixes(struct row *row, struct slice word, struct prefixes *prefixes)
+{
+	do {
+		struct prefix prefix;
+		if (!row_prefix(row, word, &prefix))
+			return false;
+		VECTOR_PUSH(prefixes, prefix);
+	} while ((word = row_word(row)).size);
+	return true;
+}
+
 bool row_finish(struct row *row)
 {
 	const struct slice word = row_word(row);

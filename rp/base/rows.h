@@ -20,6 +20,8 @@ struct slice row_word(struct row *row);
 PRINTF_LIKE(3) bool row_fail(const struct row *row, struct slice word, const char *format, ...);
 bool row_asn(const struct row *row, struct slice word, uint32_t *asn);
 bool row_prefix(const struct row *row, struct slice word, struct prefix *prefix);
+/* Adds `word` and all that follow it. */
+bool row_prefixes(struct row *row, struct slice word, struct prefixes *prefixes);
 bool row_finish(struct row *row);
 
 static inline bool word_is(struct slice word, const char *text)

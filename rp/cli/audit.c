@@ -12,8 +12,8 @@ enum { USUAL_TOP = 20 };
 static bool choose_listing(const struct options *options, struct audit *audit, struct error *error)
 {
 	static const char *const formats[] = {"csv", "jsonl", NULL};
-	static const char *const classes[CLASSES + 1] = {"valid",     "unknown",     "invalid",
-	                                                 "unchecked", "roa-invalid", "changed"};
+	static const char *const classes[CLASSES + 1] = {"valid",       "unknown", "invalid", "unchecked",
+	                                                 "roa-invalid", "changed", "improper"};
 	size_t chosen = 0;
 	if (!options->list)
 		return !options->list_only.count || error_set(error, "--list-only needs --list");
@@ -55,7 +55,9 @@ static enum status perform(struct audit *audit, const struct options *options)
 	json_t *report = audit_report(audit, top);
 	json_object_update_new(report, json_pack("{so so so}", "skipped_records", document_count(reader.skipped),
 	                                         "malformed_records", document_count(reader.malformed), "errors", errors));
-	const bool bad_news = reader.malformed || document_number(json_object_get(report, "aspa"), "invalid") ||
+	const bool bad_news = reader.malformed || json_array_size(json_object_get(report, "breaches")) ||
+	                      document_number(json_object_get(report, "endorsement"), "improper") ||
+	                      document_number(json_object_get(report, "aspa"), "invalid") ||
 	                      document_number(json_object_get(report, "roa"), "invalid");
 	const enum status status = json_array_size(errors) ? STATUS_FAILED : (enum status)bad_news;
 	if (!audit->listing && options->json)
@@ -77,12 +79,16 @@ enum status command_audit(const struct invocation *invocation, const struct opti
 	if (status)
 		inputs.table.vrps.count = 0;
 	struct origin_index origins = origin_index_of(&inputs.table.vrps);
-	struct audit audit = {.attestations = inputs.attestations,
-	                      .without_assumptions = inputs.without_assumptions,
-	                      .origins = &origins,
-	                      .file = &inputs.neighbours,
-	                      .given = inputs.crossing,
-	                      .out = &out};
+	struct audit audit = {
+	    .attestations = inputs.attestations,
+	    .without_assumptions = inputs.without_assumptions,
+	    .origins = &origins,
+	    .file = &inputs.neighbours,
+	    .given = inputs.crossing,
+	    .out = &out,
+	    .breaches = {.zone = options->zone ? &inputs.zone : NULL, .attestations = inputs.attestations},
+	    .endorser = {options->endorsements ? &inputs.endorsements : NULL, &origins, inputs.attestations,
+	                 options->quorum}};
 	if (!status)
 		status =
 		    choose_listing(options, &audit, &error) ? perform(&audit, options) : command_fail(STATUS_USAGE, &error);

@@ -58,12 +58,15 @@ static bool read_last_table(const struct options *options, struct table *table, 
 enum status inputs_load(struct inputs *inputs, const struct options *options, payload_set wanted)
 {
 	struct error error;
-	*inputs = (struct inputs){.table.types = wanted};
+	*inputs = (struct inputs){.table.types = wanted | PAYLOAD_BIT(PAYLOAD_ASPA)};
 	if ((options->neighbors && !text_parse_file(options->neighbors, neighbours_parse, &inputs->neighbours, &error)) ||
+	    (options->zone && !text_parse_file(options->zone, zone_parse, &inputs->zone, &error)) ||
+	    (options->endorsements &&
+	     !text_parse_file(options->endorsements, endorsements_parse, &inputs->endorsements, &error)) ||
 	    !read_crossing(inputs, options, &error) || !read_assumptions(inputs, options, &error) ||
 	    (options->table && !text_parse_file(options->table, table_import, &inputs->table, &error)))
 		return command_fail(STATUS_USAGE, &error);
-	if (!options->table && !read_last_table(options, &inputs->table, &error))
+	if (!options->table && !read_last_table(options, &inputs->table, &error) && wanted)
 		return command_fail(STATUS_FAILED, &error);
 	inputs->published = attestations_of(&inputs->table.aspas, NULL);
 	inputs->assumed = attestations_of(&inputs->table.aspas, &inputs->planned);
@@ -78,5 +81,7 @@ void inputs_free(struct inputs *inputs)
 	MAP_FREE(&inputs->assumed);
 	aspas_free(&inputs->planned);
 	neighbours_free(&inputs->neighbours);
+	VECTOR_FREE(&inputs->zone.members);
+	endorsements_free(&inputs->endorsements);
 	table_free(&inputs->table);
 }

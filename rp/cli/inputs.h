@@ -3,7 +3,9 @@
 
 #include "rp/base/status.h"
 #include "rp/cli/options.h"
+#include "rp/path/endorsements.h"
 #include "rp/path/neighbours.h"
+#include "rp/path/zone.h"
 #include "rp/table/table.h"
 
 struct inputs {
@@ -12,9 +14,11 @@ struct inputs {
 	struct attestations published, assumed;
 	const struct attestations *attestations, *without_assumptions; /* the second is NULL without --assume */
 	struct neighbours neighbours;
+	struct zone zone;
+	struct endorsements endorsements;
 	struct crossing crossing; /* its role is ROLES if none is given */
 };
 
-/* Logs what is wrong. Free them either way. */
+/* Logs what is wrong. Free them either way. With nothing `wanted`, no cache is needed. */
 enum status inputs_load(struct inputs *inputs, const struct options *options, payload_set wanted);
 void inputs_free(struct inputs *inputs);

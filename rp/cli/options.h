@@ -40,6 +40,10 @@ struct options {
 	struct strings assumptions, list_only;
 	bool egress, transparent, explain;
 	uint32_t top, expiry_warning;
+	/* Policy */
+	char *zone, *endorsements, *mode, *write;
+	struct strings rtr_servers;
+	uint32_t quorum, tag;
 };
 
 enum option_kind { OPTION_FLAG, OPTION_COUNTER, OPTION_NUMBER, OPTION_TEXT, OPTION_LIST };

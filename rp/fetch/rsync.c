@@ -157,7 +157,7 @@ static int run_rsync(struct transfer *transfer, const struct strings *command)
 static struct strings choose_hosts(const struct fetch_policy *policy, struct slice name, struct fault *fault)
 {
 	struct strings hosts = {0};
-	struct addresses addresses = {0};
+	struct prefixes addresses = {0};
 	struct fault problem = {0};
 	if (!address_resolve(name, &addresses, &problem) && getenv("RSYNC_PROXY"))
 		VECTOR_PUSH(&hosts, slice_to_string(name));

@@ -23,12 +23,18 @@ static bool take_details(struct neighbour *neighbour, struct row *row, struct sl
 			struct row value = {.rest = slice_after(word, 5)};
 			free(neighbour->name);
 			neighbour->name = slice_to_string(row_word(&value));
+		} else if (word_is(slice_first(word, 8), "address=")) {
+			struct prefix address;
+			if (slice_has(word, '/') || prefix_parse(slice_after(word, 8), &address))
+				return row_fail(row, word, "\"%.*s\" is not an IP address", SLICE_ARGS(slice_after(word, 8)));
+			VECTOR_PUSH(&neighbour->addresses, address);
 		} else if (word_is(word, "transparent")) {
 			if (role != ROLE_RS && role != ROLE_RS_CLIENT)
 				return row_fail(row, word, "only the roles rs and rs-client can be transparent");
 			neighbour->transparent = true;
 		} else if (!slice_has(word, '/') && !slice_has(word, '.') && !slice_has(word, ':')) {
-			return row_fail(row, word, "\"%.*s\" is not a prefix, \"transparent\" or name=TEXT", SLICE_ARGS(word));
+			return row_fail(row, word, "\"%.*s\" is not a prefix, \"transparent\", name=TEXT or address=IP",
+			                SLICE_ARGS(word));
 		} else if (!(excepted = add_exception(neighbour, row, word, role))) {
 			return false;
 		}
@@ -55,6 +61,8 @@ static bool take_row(void *target, struct row *row)
 			return row_fail(row, first, "local-as is given twice");
 		return row_asn(row, value, &neighbours->local) && row_finish(row);
 	}
+	if (word_is(first, "originate"))
+		return row_prefixes(row, second, &neighbours->originated);
 	const bool heading = word_is(second, "role") && !text_to_asn(first, &asn);
 	if (heading)
 		return true;
@@ -91,8 +99,10 @@ void neighbours_free(struct neighbours *neighbours)
 {
 	FOR_EACH (neighbour, neighbours) {
 		free(neighbour->name);
+		VECTOR_FREE(&neighbour->addresses);
 		VECTOR_FREE(&neighbour->exceptions);
 	}
+	VECTOR_FREE(&neighbours->originated);
 	MAP_FREE(neighbours);
 }
 

@@ -16,6 +16,7 @@ struct neighbour {
 	size_t line;    /* that gave the role, or 0 */
 	bool transparent;
 	char *name; /* or NULL */
+	struct prefixes addresses;
 	struct {
 		VECTOR_OF(struct exception);
 	} exceptions; /* the longest first */
@@ -24,6 +25,7 @@ struct neighbour {
 struct neighbours {
 	MAP_OF(struct neighbour);
 	uint32_t local; /* 0 if the file does not say */
+	struct prefixes originated;
 };
 
 /* `target` is a zeroed struct neighbours; free it either way. */

@@ -82,7 +82,7 @@ void origin_index_free(struct origin_index *index)
 	free(index->starts);
 }
 
-const struct covering *origin_covering(const struct origin_index *index, const struct prefix *prefix)
+static size_t first_after(const struct origin_index *index, const struct prefix *prefix)
 {
 	const struct covering key = key_of(prefix);
 	size_t low = index->starts[bucket_of(prefix)], high = index->starts[bucket_of(prefix) + 1];
@@ -95,7 +95,20 @@ const struct covering *origin_covering(const struct origin_index *index, const s
 		else
 			high = middle;
 	}
-	return climb(index, low, prefix->family, &key);
+	return low;
+}
+
+const struct covering *origin_covering(const struct origin_index *index, const struct prefix *prefix)
+{
+	const struct covering key = key_of(prefix);
+	return climb(index, first_after(index, prefix), prefix->family, &key);
+}
+
+bool origin_has_within(const struct origin_index *index, const struct prefix *prefix)
+{
+	const size_t next = first_after(index, prefix);
+	return next < index->prefixes.count &&
+	       prefix_covers(prefix, &index->vrps->items[index->prefixes.items[next].first].prefix);
 }
 
 enum origin_state origin_check(const struct origin_index *index, const struct covering *covering, uint8_t length,

@@ -30,6 +30,8 @@ void origin_index_free(struct origin_index *index);
 /* The longest prefix with VRPs that covers this one, and the next longest. NULL if there is none. */
 const struct covering *origin_covering(const struct origin_index *index, const struct prefix *prefix);
 const struct covering *origin_wider(const struct origin_index *index, const struct covering *covering);
+/* Whether a longer prefix within this one has VRPs. */
+bool origin_has_within(const struct origin_index *index, const struct prefix *prefix);
 /* An origin of 0 is RFC 6811's NONE. */
 enum origin_state origin_check(const struct origin_index *index, const struct covering *covering, uint8_t length,
                                uint32_t origin);

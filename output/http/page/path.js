@@ -42,11 +42,13 @@ function draw(answer) {
   const levels = shapes.reduce((list, { rise }) => [...list, list[list.length - 1] + rise], [0]);
   const top = Math.max(...levels), depth = top - Math.min(...levels);
   const points = levels.map((level, index) =>
-    narrow ? { x: 70 + 50 * (depth - top + level), y: 50 + 76 * index } : { x: 80 + 170 * index, y: 45 + 64 * (top - level) });
+    narrow ? { x: 70 + 50 * (depth - top + level), y: 50 + 76 * index } : { x: 80 + 200 * index, y: 45 + 64 * (top - level) });
   const hops = shapes.map(({ kind, label }, index) => {
     const [from, to] = [points[index], points[index + 1]];
     const middle = { x: (from.x + to.x) / 2, y: (from.y + to.y) / 2 };
-    return line(from, to, kind, note(narrow ? { x: middle.x + 62, y: middle.y } : { x: middle.x, y: middle.y - (from.y === to.y ? 26 : 0) }, label));
+    const aside = Math.sign(to.y - from.y) * (10 + 2.4 * label.length);
+    const place = narrow ? { x: middle.x + 20 + 3.4 * label.length, y: middle.y } : { x: middle.x + aside, y: middle.y - (aside ? 12 : 26) };
+    return line(from, to, kind, note(place, label));
   });
   const last = points[points.length - 1];
   return drawing("The path from its origin on, with providers above their customers", narrow ? 220 + 50 * depth : last.x + 80,

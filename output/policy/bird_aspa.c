@@ -1,0 +1,54 @@
+/* uspas_aspa(path, upstream): by BIRD's own table, or with the table compiled into plain filter code. */
+#include "output/policy/policy.h"
+
+/*
+ * Walking from the neighbour, a path is as bad as its worst valley: a hop that may not lead down to us, followed by one
+ * that may not lead up from the origin. Upstream, no hop may lead down. With results ordered Provider+, No Attestation,
+ * Not Provider+, that is the draft's ramp arithmetic in one pass.
+ */
+static const char procedure[] =
+    "function uspas_aspa(bgppath as_hops; bool upstream)\n{\n"
+    "\tbgppath rest = delete(as_hops, as_hops.last);\n"
+    "\tint verdict = USPAS_VALID;\n\tint worst_down = USPAS_VALID;\n\tint counted = 0;\n\tint nearer = 0;\n"
+    "\tif upstream then worst_down = USPAS_INVALID;\n"
+    "\tfor int farther in as_hops do {\n"
+    "\t\tif counted > 0 && farther != nearer then {\n"
+    "\t\t\tint upward = uspas_hop(farther, nearer);\n\t\t\tint downward = uspas_hop(nearer, farther);\n"
+    "\t\t\tif upward > worst_down then upward = worst_down;\n"
+    "\t\t\tif upward > verdict then verdict = upward;\n"
+    "\t\t\tif downward > worst_down then worst_down = downward;\n"
+    "\t\t}\n\t\tnearer = farther;\n\t\tcounted = counted + 1;\n\t}\n"
+    "\t# An empty path, or the traces of an AS_SET\n"
+    "\tif as_hops.last = 0 || counted != as_hops.len || as_hops.last != as_hops.last_nonaggregated then return "
+    "USPAS_INVALID;\n"
+    "\tif rest.len > 0 && (rest.last = 0 || rest.last != rest.last_nonaggregated) then return USPAS_INVALID;\n"
+    "\treturn verdict;\n}\n";
+
+static void write_table(struct buffer *out, const struct aspas *aspas)
+{
+	buffer_text(out, "function uspas_hop(int as_number; int upper)\n{\n\tcase as_number {\n");
+	FOR_EACH (aspa, aspas) {
+		buffer_format(out, "\t\t%u: ", aspa->customer);
+		if (aspa->providers.items[0] == 0) {
+			buffer_text(out, "return USPAS_INVALID;\n");
+			continue;
+		}
+		buffer_text(out, "if upper ~ [ ");
+		asns_append(out, &aspa->providers, "");
+		buffer_text(out, " ] then return USPAS_VALID;\n");
+	}
+	buffer_text(out, "\t\telse: return USPAS_UNKNOWN;\n\t}\n\treturn USPAS_INVALID;\n}\n\n");
+}
+
+void bird_write_aspa_function(struct buffer *out, const struct policy *policy)
+{
+	buffer_text(out, "\ndefine USPAS_VALID = 0;\ndefine USPAS_UNKNOWN = 1;\ndefine USPAS_INVALID = 2;\n\n");
+	if (policy->compiled) {
+		write_table(out, policy->compiled);
+		buffer_text(out, procedure);
+		return;
+	}
+	buffer_text(out, "function uspas_aspa(bgppath as_hops; bool upstream) -> int\n{\n"
+	                 "\tcase aspa_check(ASPAS, as_hops, upstream) {\n\t\tASPA_VALID: return USPAS_VALID;\n"
+	                 "\t\tASPA_UNKNOWN: return USPAS_UNKNOWN;\n\t}\n\treturn USPAS_INVALID;\n}\n");
+}

@@ -1,0 +1,54 @@
+/* A member's practices in a zone of trust. */
+#include "output/policy/policy.h"
+
+/* Added to the local preference, so that ours still orders the marked routes. */
+enum { MARKED_PREFERENCE = 1000000 };
+
+void bird_write_zone_functions(struct buffer *out, const struct policy *policy)
+{
+	const struct zone *zone = policy->zone;
+	const char *list = zone->parts == 3 ? "bgp_large_community" : "bgp_community";
+	buffer_format(out, "\ndefine USPAS_VERIFIED = (%u, %u", zone->community[0], zone->community[1]);
+	if (zone->parts == 3)
+		buffer_format(out, ", %u", zone->community[2]);
+	buffer_format(out,
+	              ");\n\nfunction uspas_mark() { %s.add(USPAS_VERIFIED); }\nfunction uspas_unmark() { "
+	              "%s.delete(USPAS_VERIFIED); }\n"
+	              "function uspas_prefer() { if USPAS_VERIFIED ~ %s then bgp_local_pref = bgp_local_pref + %d; }\n",
+	              list, list, list, MARKED_PREFERENCE);
+	buffer_format(
+	    out,
+	    "\n# For a route from a customer or peer outside the zone\n"
+	    "function uspas_zone_entry(int as_number; bool is_customer; bool allowed)%s\n{\n"
+	    "\tbgppath behind = delete(bgp_path, as_number);\n\tbgppath farther = delete(behind, bgp_path.last);\n"
+	    "\tbool roa_valid = uspas_origin_valid(bgp_path.last);\n"
+	    "\tif behind.len = 0 && (roa_valid || allowed) then uspas_mark();\n"
+	    "\tif behind.len = 0 && !roa_valid && !allowed && is_customer then\n"
+	    "\t\treturn uspas_refuse(as_number, %d, \"neither ROA-valid nor on the customer's list\");\n",
+	    bird_returns(policy, " -> bool"), CAUSE_ZONE);
+	if (!zone->no_aspa_extension)
+		buffer_text(out, "\tif behind.len > 0 && farther.len = 0 && roa_valid && uspas_aspa(bgp_path, true) = "
+		                 "USPAS_VALID then uspas_mark();\n");
+	buffer_text(out, "\tuspas_prefer();\n\treturn true;\n}\n");
+}
+
+void bird_write_zone_import(struct buffer *out, const struct policy *policy, const struct neighbour *neighbour)
+{
+	if (asns_contain(&policy->zone->members, (uint32_t)neighbour->asn)) {
+		buffer_text(out, "\tuspas_prefer();\n");
+		return;
+	}
+	if (!neighbour_is_ever(neighbour, ROLE_CUSTOMER) && !neighbour_is_ever(neighbour, ROLE_PEER))
+		return;
+	struct prefixes allowed = {0};
+	FOR_EACH (assertion, &policy->endorsements->assertions)
+		if (assertion->asserter == policy->local && assertion->held.asn == neighbour->asn)
+			VECTOR_PUSH(&allowed, assertion->held.prefix);
+	buffer_format(out,
+	              "\tif relation = USPAS_CUSTOMER || relation = USPAS_PEER then\n\t\treturn uspas_zone_entry(%u, "
+	              "relation = USPAS_CUSTOMER, ",
+	              (uint32_t)neighbour->asn);
+	bird_write_prefix_match(out, &allowed, "+");
+	buffer_text(out, ");\n");
+	VECTOR_FREE(&allowed);
+}

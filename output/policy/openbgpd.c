@@ -1,0 +1,67 @@
+/* bgpd picks the ASPA procedure from the session's role, and checks the first AS by itself. */
+#include "output/policy/policy.h"
+
+static void write_address(struct buffer *out, const char *before, const struct prefix *address, const char *after)
+{
+	buffer_text(out, before);
+	address_append(out, address->family, address->address);
+	buffer_text(out, after);
+}
+
+/* Without an address there can be no session to give the role, so the operator's own gets it from a macro. */
+static void write_session(struct buffer *out, const struct neighbour *neighbour)
+{
+	const uint32_t asn = (uint32_t)neighbour->asn;
+	const char *role = policy_local_role(neighbour, false);
+	if (!role)
+		buffer_text(out, "# bgpd has one role for a session; this one gives the downstream procedure.\n");
+	if (neighbour->addresses.count == 0) {
+		buffer_format(out, "uspas_as%u = \"role %s\"\n", asn, role ? role : "customer");
+		return;
+	}
+	buffer_format(out, "group \"uspas-as%u\" {\n\tremote-as %u\n\trole %s\n%s", asn, asn, role ? role : "customer",
+	              role ? "\tannounce policy yes\n" : "");
+	if (neighbour->transparent)
+		buffer_text(out,
+		            neighbour_is_ever(neighbour, ROLE_RS) ? "\tenforce neighbor-as no\n" : "\ttransparent-as yes\n");
+	FOR_EACH (address, &neighbour->addresses)
+		write_address(out, "\tneighbor ", address, "\n");
+	buffer_text(out, "}\n");
+}
+
+static void write_rules(struct buffer *out, const struct policy *policy, uint32_t asn)
+{
+	buffer_format(out, "allow from AS %u\nallow to AS %u\n", asn, asn);
+	if (!policy->tag_only) {
+		buffer_format(
+		    out,
+		    "deny quick from AS %u ovs invalid\ndeny quick from AS %u avs invalid\ndeny quick to AS %u ovs invalid\n",
+		    asn, asn, asn);
+		return;
+	}
+	for (int egress = 0; egress < 2; egress++)
+		buffer_format(out, "match %s AS %u set large-community delete %u:%u:*\n", egress ? "to" : "from", asn,
+		              policy->local, policy->tag);
+	buffer_format(out, "match from AS %u ovs invalid set large-community %u:%u:%d\n", asn, policy->local, policy->tag,
+	              CAUSE_ROA);
+	buffer_format(out, "match from AS %u avs invalid set large-community %u:%u:%d\n", asn, policy->local, policy->tag,
+	              CAUSE_ASPA);
+}
+
+void policy_write_openbgpd(struct buffer *out, const struct policy *policy)
+{
+	policy_write_heading(out, policy);
+	buffer_format(out, "# Include it before your own rules%s.\n",
+	              policy->caches.count ? "" : ", beside the `openbgpd` output");
+	FOR_EACH (cache, &policy->caches) {
+		write_address(out, "\nrtr ", &cache->address, " {\n");
+		buffer_format(out, "\tport %u\n\tmin-version 2\n}\n", cache->port);
+	}
+	FOR_EACH (prefix, &policy->neighbours->originated)
+		buffer_format(out, "network %s\n", prefix_text(prefix).text);
+	FOR_EACH (neighbour, policy->neighbours) {
+		policy_write_neighbour_comment(out, neighbour);
+		write_session(out, neighbour);
+		write_rules(out, policy, (uint32_t)neighbour->asn);
+	}
+}

@@ -1,0 +1,34 @@
+#include "output/policy/policy.h"
+
+#include <ctype.h>
+
+void policy_write_heading(struct buffer *out, const struct policy *policy)
+{
+	buffer_format(out, "# Made by `uspas filter` for AS%u. Invalid routes are ", policy->local);
+	if (policy->tag_only)
+		buffer_format(
+		    out,
+		    "accepted and tagged %u:%u:N,\n# where N is %d for the ROA, %d the first AS, %d the ASPAs, %d the zone.\n",
+		    policy->local, policy->tag, CAUSE_ROA, CAUSE_FIRST_AS, CAUSE_ASPA, CAUSE_ZONE);
+	else
+		buffer_text(out, "rejected.\n");
+}
+
+/* In bgpd.conf even a backslash at the end of a comment has a meaning. */
+void policy_write_neighbour_comment(struct buffer *out, const struct neighbour *neighbour)
+{
+	buffer_format(out, "\n# AS%u, %s%s", (uint32_t)neighbour->asn, role_names[neighbour->role],
+	              neighbour->name ? ": " : "");
+	for (size_t i = 0; neighbour->name && neighbour->name[i] && i < 100; i++) {
+		const uint8_t byte = (uint8_t)neighbour->name[i];
+		buffer_byte(out, isalnum(byte) || strchr(" .,_-", byte) ? byte : '?');
+	}
+	buffer_byte(out, '\n');
+}
+
+const char *policy_local_role(const struct neighbour *neighbour, bool bird)
+{
+	static const char *const names[2][ROLES] = {{"provider", "peer", "customer", "rs-client", "rs"},
+	                                            {"provider", "peer", "customer", "rs_client", "rs_server"}};
+	return neighbour->exceptions.count ? NULL : names[bird][neighbour->role];
+}

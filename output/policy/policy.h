@@ -1,0 +1,47 @@
+/* Router policy from the neighbours file. Identifiers are made of AS numbers alone; names appear only in comments. */
+#pragma once
+
+#include "rp/base/endpoint.h"
+#include "rp/path/endorsements.h"
+#include "rp/path/neighbours.h"
+#include "rp/path/zone.h"
+#include "rp/table/merge.h"
+
+/* The last part of the large community that marks a route in a trial. */
+enum policy_cause { CAUSE_ROA = 1, CAUSE_FIRST_AS, CAUSE_ASPA, CAUSE_ZONE };
+
+struct policy {
+	uint32_t local;
+	const struct neighbours *neighbours; /* sorted by AS number */
+	const struct aspas *compiled;        /* for BIRD without ASPA support; else NULL */
+	const struct zone *zone;             /* or NULL */
+	const struct endorsements *endorsements;
+	const struct asns *members; /* of our own confederation, or NULL */
+	struct {
+		VECTOR_OF(struct endpoint);
+	} caches;
+	bool tag_only;
+	uint32_t tag;
+};
+
+void policy_write_bird(struct buffer *out, const struct policy *policy);
+void policy_write_openbgpd(struct buffer *out, const struct policy *policy);
+
+/* What the two share */
+void policy_write_heading(struct buffer *out, const struct policy *policy);
+void policy_write_neighbour_comment(struct buffer *out, const struct neighbour *neighbour);
+/* What we are to it, in RFC 9234's words as BIRD or OpenBGPD spells them; NULL if that depends on the prefix. */
+const char *policy_local_role(const struct neighbour *neighbour, bool bird);
+
+/* BIRD's parts. Releases before 2.14 take no return type, and later ones warn without. */
+static inline const char *bird_returns(const struct policy *policy, const char *type)
+{
+	return policy->compiled ? "" : type;
+}
+
+void bird_write_aspa_function(struct buffer *out, const struct policy *policy);
+void bird_write_zone_functions(struct buffer *out, const struct policy *policy);
+/* The end of a neighbour's import function, for a route that has passed the other checks. */
+void bird_write_zone_import(struct buffer *out, const struct policy *policy, const struct neighbour *neighbour);
+/* An expression that says whether `net` is one of the prefixes, or with `suffix` "+" within one. */
+void bird_write_prefix_match(struct buffer *out, const struct prefixes *prefixes, const char *suffix);

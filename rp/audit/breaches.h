@@ -1,0 +1,42 @@
+/* Finds members of a zone that break its practices, in routes as collectors saw them. */
+#pragma once
+
+#include "rp/path/origin.h"
+#include "rp/path/route.h"
+#include "rp/path/verify.h"
+#include "rp/path/zone.h"
+
+#include <jansson.h>
+
+struct breach_tally {
+	uint64_t key; /* the member, then the kind */
+	uint64_t routes;
+	struct prefix example;
+};
+
+/* An unmarked route that a member had from another. */
+struct suspect {
+	uint64_t received; /* a hash of the prefix and the path as the member received it */
+	uint32_t member;
+	struct prefix prefix;
+};
+
+struct breaches {
+	/* Set by the caller */
+	const struct zone *zone;
+	const struct attestations *attestations;
+	/* Its own */
+	struct {
+		MAP_OF(struct breach_tally);
+	} tallies;
+	struct {
+		MAP_OF(uint64_t);
+	} marked; /* such hashes of routes that members sent with the mark */
+	struct {
+		VECTOR_OF(struct suspect);
+	} suspects;
+};
+
+void breaches_examine(struct breaches *breaches, const struct route *route, enum origin_state origin);
+/* Ends the search and frees it. An array of {"member", "breach", "routes", "example"}. */
+json_t *breaches_report(struct breaches *breaches);

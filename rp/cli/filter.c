@@ -1,0 +1,92 @@
+#include "output/policy/policy.h"
+#include "rp/base/files.h"
+#include "rp/base/text.h"
+#include "rp/cli/commands.h"
+#include "rp/cli/inputs.h"
+#include "rp/cli/values.h"
+
+enum target { TARGET_BIRD, TARGET_BIRD_COMPILED, TARGET_OPENBGPD };
+
+static int by_number(const void *a, const void *b)
+{
+	return COMPARE(((const struct neighbour *)a)->asn, ((const struct neighbour *)b)->asn);
+}
+
+static int by_prefix(const void *a, const void *b)
+{
+	return prefix_compare(a, b);
+}
+
+static bool check_inputs(const struct inputs *inputs, const struct options *options, size_t target, struct error *error)
+{
+	const uint32_t local = inputs->crossing.local;
+	if (!options->neighbors || !local)
+		return error_set(error, "filter needs --neighbors, and --local-as or a line `local-as ASN` in that file");
+	if (MAP_FIND(&inputs->neighbours, local))
+		return error_set(error, "%s: AS%u is our own; the policy is for external sessions", options->neighbors, local);
+	if (options->zone && target == TARGET_OPENBGPD)
+		return error_set(error, "--zone needs BIRD: bgpd's rules cannot express the practices");
+	if (options->zone && !asns_contain(&inputs->zone.members, local))
+		return error_set(error, "%s: AS%u is not a member", options->zone, local);
+	return target != TARGET_BIRD_COMPILED || inputs->table.types & PAYLOAD_BIT(PAYLOAD_ASPA) ||
+	       error_set(error, "the table was made without ASPAs; give --table a file that has them");
+}
+
+static bool make_policy(struct policy *policy, struct inputs *inputs, const struct options *options, size_t target,
+                        struct error *error)
+{
+	size_t mode = 0;
+	if (!check_inputs(inputs, options, target, error) ||
+	    (options->mode &&
+	     !text_choose(slice_of(options->mode), (const char *const[]){"reject", "tag", NULL}, &mode, error)))
+		return false;
+	*policy = (struct policy){.local = inputs->crossing.local,
+	                          .neighbours = &inputs->neighbours,
+	                          .compiled = target == TARGET_BIRD_COMPILED ? &inputs->table.aspas : NULL,
+	                          .zone = options->zone ? &inputs->zone : NULL,
+	                          .endorsements = &inputs->endorsements,
+	                          .tag_only = mode == 1,
+	                          .tag = options->tag};
+	VECTOR_SORT(&inputs->neighbours, by_number);
+	VECTOR_SORT(&inputs->neighbours.originated, by_prefix);
+	FOR_EACH (value, &options->rtr_servers) {
+		struct endpoint endpoint = {0};
+		endpoint_parse(*value, &endpoint, error);
+		VECTOR_PUSH(&policy->caches, endpoint);
+	}
+	FOR_EACH (value, &options->confederations)
+		value_confederation(*value, &inputs->table.rules, error);
+	FOR_EACH (confederation, &inputs->table.rules.confederations)
+		if (confederation->global == policy->local)
+			policy->members = &confederation->members;
+	FOR_EACH (neighbour, &inputs->neighbours)
+		if (neighbour_is_ever(neighbour, ROLE_PROVIDER) &&
+		    hop_check(inputs->attestations, policy->local, (uint32_t)neighbour->asn) == HOP_NOT_PROVIDER)
+			log_problem("our ASPA omits the provider AS%u, so routes through it will be Invalid",
+			            (uint32_t)neighbour->asn);
+	return true;
+}
+
+enum status command_filter(const struct invocation *invocation, const struct options *options)
+{
+	(void)invocation;
+	static const char *const targets[] = {"bird", "bird-compiled", "openbgpd", NULL};
+	size_t target = TARGET_BIRD;
+	struct error error;
+	if (options->arguments.count && !text_choose(slice_of(options->arguments.items[0]), targets, &target, &error))
+		return command_fail(STATUS_USAGE, &error);
+	struct inputs inputs;
+	struct policy policy = {0};
+	struct buffer text = {0};
+	enum status status = inputs_load(&inputs, options, target == TARGET_BIRD_COMPILED ? PAYLOAD_BIT(PAYLOAD_ASPA) : 0);
+	if (!status && !make_policy(&policy, &inputs, options, target, &error))
+		status = command_fail(STATUS_USAGE, &error);
+	if (!status)
+		(target == TARGET_OPENBGPD ? policy_write_openbgpd : policy_write_bird)(&text, &policy);
+	if (!status && !file_replace(options->write ? options->write : "-", buffer_slice(&text), &error))
+		status = command_fail(STATUS_FAILED, &error);
+	buffer_free(&text);
+	VECTOR_FREE(&policy.caches);
+	inputs_free(&inputs);
+	return status;
+}
