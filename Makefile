@@ -42,15 +42,15 @@ build/$(1)/uspas: $$($(1)_OBJECTS)
 endef
 
 $(eval $(call variant,release,$$(CC),$$(RELEASE_FLAGS) $$(CPPFLAGS) $$(CFLAGS)))
-include tests/rules.mk
+include etc/install.mk tests/rules.mk
 
 uspas: build/release/uspas
 	cp -f $< $@
 
 clean:
-	rm -rf build uspas
+	rm -rf uspas $(filter-out build/config.mk,$(wildcard build/*))
 
 distclean: clean
-	rm -f configure
+	rm -rf build config.log config.status autom4te.cache
 
 .PHONY: all clean distclean

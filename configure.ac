@@ -13,6 +13,14 @@ AC_DEFUN([USPAS_FLAGS], [
 ])
 AC_SUBST([RELEASE_FLAGS])
 USPAS_FLAGS([RELEASE_FLAGS], [-flto=auto])
+USPAS_FLAGS([RELEASE_FLAGS], [-U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=2])
+USPAS_FLAGS([RELEASE_FLAGS], [-fstack-protector-strong])
+USPAS_FLAGS([RELEASE_FLAGS], [-fstack-clash-protection])
+USPAS_FLAGS([RELEASE_FLAGS], [-fcf-protection])
+USPAS_FLAGS([RELEASE_FLAGS], [-mbranch-protection=standard])
+USPAS_FLAGS([RELEASE_FLAGS], [-fPIE])
+USPAS_FLAGS([LDFLAGS], [-pie])
+USPAS_FLAGS([LDFLAGS], [-Wl,-z,relro,-z,now,-z,noexecstack])
 
 uspas_debian= uspas_fedora=
 
@@ -40,6 +48,7 @@ USPAS_LIBRARY([libxml-2.0], [2.9], [libxml2-dev], [libxml2-devel])
 USPAS_LIBRARY([jansson], [2.13], [libjansson-dev], [jansson-devel])
 USPAS_LIBRARY([sqlite3], [3.35], [libsqlite3-dev], [sqlite-devel])
 USPAS_LIBRARY([libmicrohttpd], [0.9.71], [libmicrohttpd-dev], [libmicrohttpd-devel])
+USPAS_LIBRARY([libseccomp], [2.5], [libseccomp-dev], [libseccomp-devel])
 USPAS_LIBRARY([zlib], [1.2.9], [zlib1g-dev], [zlib-devel])
 
 AC_CHECK_LIB([bz2], [BZ2_bzDecompress], [], [USPAS_MISSING([libbz2-dev], [bzip2-devel])])
@@ -53,5 +62,7 @@ AS_IF([test "$RSYNC" = no],
 	[AC_MSG_WARN([rsync is needed at run time; the package is called rsync on Debian and on Fedora])])
 
 AC_SUBST([LIBRARY_CFLAGS])
-AC_CONFIG_FILES([config.mk:config.mk.in])
+dnl People run configure at the top, and the Makefile runs it in build/.
+AS_IF([test -f Makefile], [uspas_place=build/], [uspas_place=])
+AC_CONFIG_FILES([${uspas_place}config.mk:config.mk.in])
 AC_OUTPUT

@@ -36,6 +36,9 @@ static bool measure_indefinite(const struct der *der, unsigned depth, struct ele
 	struct der inner = *der;
 	advance(&inner, 2);
 	while (!slice_starts_with(inner.rest, SLICE("\0\0"))) {
+		/* Each level measures all below it again, and real pieces have hundreds of bytes. */
+		if (++der->decoding->ber_steps > LIMIT_BER_STEPS + der->decoding->input.size / 16)
+			return fail_at(der, FAULT_LIMIT, "BER values are split into too many pieces");
 		if (!measure(&inner, depth + 1, element))
 			return false;
 		advance(&inner, element->size);

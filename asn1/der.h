@@ -33,6 +33,7 @@ struct decoding {
 	struct arena *arena; /* for lists; all else points into the input */
 	struct fault fault;
 	fault_set tolerated;
+	size_t ber_steps;
 };
 
 struct der {

@@ -167,6 +167,8 @@ struct https_client *https_client_new(const struct https *https, int64_t deadlin
 	struct https_client *client = xcalloc(1, sizeof *client);
 	*client = (struct https_client){.https = https, .curl = allocated(curl_easy_init()), .deadline_ms = deadline_ms};
 	SET_OPTION(client, CURLOPT_NOSIGNAL, 1L);
+	/* libcurl shares this out among a host's addresses, so a dead one leaves time for the next. */
+	SET_OPTION(client, CURLOPT_CONNECTTIMEOUT, (long)https->policy->idle_seconds);
 	SET_OPTION(client, CURLOPT_BUFFERSIZE, 1L << 16);
 	SET_OPTION(client, CURLOPT_ERRORBUFFER, client->message);
 	SET_OPTION(client, CURLOPT_PROTOCOLS_STR, "https");

@@ -5,7 +5,7 @@
 #include "rp/base/slice.h"
 
 struct serial {
-	char digits[LIMIT_SERIAL_DIGITS + 2]; /* no leading zeros; there is room to add one to the largest */
+	char digits[LIMIT_SERIAL_DIGITS + 2]; /* no leading zeros; there is room for the largest to gain a digit */
 };
 
 struct position {

@@ -125,6 +125,15 @@ static bool follow_deltas(struct sync *sync, struct fault *fault)
 	return needed > 0;
 }
 
+/* As when a content network's node lags: our copy is the newer one, and no reason for rsync. */
+static bool lags_a_little(const struct sync *sync)
+{
+	const struct position *known = &sync->known.position, *announced = &sync->notification.position;
+	const struct serial one = serial_next(&announced->serial), two = serial_next(&one);
+	return sync->known.present && strcmp(known->session, announced->session) == 0 &&
+	       (serial_compare(&one, &known->serial) == 0 || serial_compare(&two, &known->serial) == 0);
+}
+
 static enum update_kind catch_up(struct sync *sync, struct fault *fault)
 {
 	const struct position *known = &sync->known.position, *announced = &sync->notification.position;
@@ -153,7 +162,7 @@ void rrdp_sync(struct https_client *client, const struct fetch_policy *policy, c
 	bool unmodified = false;
 	if (!fetch_notification(&sync, &unmodified, &update->fault)) {
 		update->kind = UPDATE_FAILED;
-	} else if (unmodified) {
+	} else if (unmodified || lags_a_little(&sync)) {
 		update->kind = UPDATE_UNCHANGED;
 		buffer_append(&update->content, bookmark);
 	} else {

@@ -18,6 +18,7 @@ struct xml {
 	struct fault fault;
 	unsigned depth;
 	bool complete;
+	uint64_t text_size;  /* since the last element began */
 	uint64_t unreported; /* bytes fed since libxml2 last told us of anything, which it must be buffering */
 };
 
@@ -106,6 +107,7 @@ static void on_start(void *pointer, const xmlChar *name, const xmlChar *prefix, 
 	else
 		xml_fail(xml, FAULT_RRDP_SCHEMA, "<%s> is nested too deeply", name);
 	xml->depth++;
+	xml->text_size = 0;
 	proceed(xml);
 }
 
@@ -124,6 +126,9 @@ static void on_text(void *pointer, const xmlChar *text, int size)
 {
 	struct xml *xml = pointer;
 	xml->unreported = 0;
+	xml->text_size += (uint64_t)size;
+	if (xml->text_size > LIMIT_XML_TEXT_BYTES)
+		xml_fail(xml, FAULT_LIMIT, "an XML element has more than %" PRIu64 " bytes", LIMIT_XML_TEXT_BYTES);
 	if (xml->fault.code)
 		return;
 	if (xml->depth == 2 && xml->handlers->on_text)

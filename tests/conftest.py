@@ -2,6 +2,7 @@ import os
 
 import pytest
 
+import harness
 from harness import Site
 from serving import Service
 
@@ -30,3 +31,9 @@ def filled(site):
 @pytest.fixture
 def service(filled):
     return Service(filled)
+
+
+@pytest.fixture
+def release(monkeypatch):
+    """For tests of what sanitizers change: the sandbox, memory use and the allocator."""
+    monkeypatch.setattr(harness, "USPAS", harness.RELEASE)

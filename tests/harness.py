@@ -10,14 +10,17 @@ import subprocess
 import time
 from pathlib import Path
 
+import pytest
+
 from rpki.world import World
 
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("BUILD", ROOT / "build/sanitized")).resolve()
 USPAS = BUILD / "uspas"
-SANITIZED = BUILD.name in ("sanitized", "threads")
+RELEASE, TOOLS = ROOT / "build/release/uspas", ROOT / "build/tools"
 PEERS = Path(os.environ.get("PEERS", ROOT / "build/peers")).resolve() / "bin"
 BYSTANDER = 65550
+needs_root = pytest.mark.skipif(os.geteuid() != 0, reason="only root can do this")
 # Below the ephemeral range, and apart for each worker
 _ports = itertools.cycle(range(1000))
 _first_port = 21000 + 1000 * (int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:]) % 10)

@@ -2,33 +2,43 @@
 PYTHON = PYTHONDONTWRITEBYTECODE=1 /usr/bin/python3
 PEERS ?= build/peers
 SCALE = 1
-JOBS = $$(($$(nproc) + 1))
-PYTEST = PEERS=$(PEERS) $(PYTHON) -m pytest -n $(JOBS) --tb=short
+# Much of the tests' time is spent waiting.
+PYTEST = PEERS=$(PEERS) $(PYTHON) -m pytest --tb=short
+PARALLEL = -n $$(($$(nproc) + 2))
 BENCH = PYTHONPATH=tests $(PYTHON) -m
 
 UNIT_SOURCES = $(wildcard tests/unit/*.c)
 FUZZ_SOURCES = $(wildcard tests/fuzz/*.c)
-ALL_C = $(SOURCES) $(UNIT_SOURCES) $(FUZZ_SOURCES)
-SCRIPTS = .ci/run etc/bootstrap etc/embed tests/install-peers
-SANITIZERS = -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all
+ALL_C = $(SOURCES) $(UNIT_SOURCES) $(FUZZ_SOURCES) $(wildcard tests/tools/*.c)
+SCRIPTS = .ci/run debian/postinst debian/postrm etc/bootstrap etc/embed etc/uspas.bash tests/install-peers
+TOOLS = build/tools/confined build/tools/old_kernel build/tools/mishaps.so
+INSTRUMENTED = -g -DINSTRUMENTED_IN='"$(CURDIR)/build"'
+SANITIZERS = -O1 $(INSTRUMENTED) -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all
 FUZZING = $(SANITIZERS) -fsanitize=fuzzer-no-link
+COVERAGE = -O0 $(INSTRUMENTED) --coverage -fprofile-update=atomic
 
 $(eval $(call variant,sanitized,$$(CC),$$(SANITIZERS)))
 $(eval $(call variant,fuzz,clang,$$(FUZZING)))
+$(eval $(call variant,threads,$$(CC),-O1 $$(INSTRUMENTED) -fsanitize=thread))
+$(eval $(call variant,coverage,gcc,$$(COVERAGE)))
+-include $(wildcard build/*/tests/*/*.d)
+.SECONDARY:
 
 build/fuzz/fuzzer: $(patsubst %.c,build/fuzz/%.o,$(FUZZ_SOURCES)) $(fuzz_LIBRARY)
 	@echo "  LD $@"
 	@clang -pthread $(SANITIZERS) -fsanitize=fuzzer -o $@ $^ $(LIBS)
 
-# $(call units,VARIANT): its test programs
-units = $(patsubst tests/%.c,build/$(1)/%,$(UNIT_SOURCES))
-.SECONDARY:
-
 build/sanitized/unit/%: build/sanitized/tests/unit/%.o $(sanitized_LIBRARY)
 	@mkdir -p $(@D)
 	@$(CC) -pthread $(SANITIZERS) -o $@ $^ $(LIBS) -lcmocka
 
--include $(wildcard build/*/tests/*/*.d)
+build/tools/%: build/release/tests/tools/%.o $(filter build/release/rp/base/%,$(release_OBJECTS))
+	@mkdir -p $(@D)
+	@$(CC) -pthread $(RELEASE_FLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBS)
+
+build/tools/mishaps.so: tests/tools/mishaps.c
+	@mkdir -p $(@D)
+	@$(CC) $(LANGUAGE) $(WARNINGS) -O1 -shared -fPIC -o $@ $<
 
 $(PEERS)/bin/bgpd:
 	tests/install-peers $(PEERS) >/dev/null
@@ -41,11 +51,31 @@ lint: $(patsubst %.c,build/tidy/%.ok,$(ALL_C))
 	@clang-format --dry-run -Werror $(ALL_C) $(HEADERS) $(wildcard tests/*/*.h)
 	shellcheck $(SCRIPTS)
 	tsc --allowJs --checkJs --noEmit --strict --noUnusedLocals --target es2021 output/http/page/*.js
+	mandoc -Tlint man/*
 	$(PYTHON) -m flake8 tests
 	$(PYTHON) -m mypy tests/rpki tests/bench tests/demo.py
 
-test: lint uspas build/sanitized/uspas $(call units,sanitized) build/fuzz/fuzzer $(PEERS)/bin/bgpd
-	$(PYTEST)
+test-programs: uspas build/sanitized/uspas $(patsubst tests/%.c,build/sanitized/%,$(UNIT_SOURCES)) $(TOOLS) $(PEERS)/bin/bgpd
+
+test: $(PEERS)/bin/bgpd lint test-programs build/fuzz/fuzzer
+	$(PYTEST) $(PARALLEL)
+
+test-threads: build/threads/uspas
+	BUILD=build/threads $(PYTEST) $(PARALLEL) $(foreach name,reuse rrdp rsync chain manifests serve audit,tests/test_$(name).py)
+
+test-install:
+	$(PYTEST) tests/installing.py
+
+soak: uspas $(TOOLS)
+	CYCLES=1000 $(PYTEST) -s tests/test_mishaps.py -k churn
+
+fuzz: build/fuzz/fuzzer
+	FUZZ_SECONDS=$${FUZZ_SECONDS:-600} $(PYTEST) -n $$(nproc) tests/test_fuzz.py
+
+coverage: build/coverage/uspas
+	find build/coverage -name '*.gcda' -delete
+	BUILD=build/coverage $(PYTEST) $(PARALLEL) $(foreach name,objects chain manifests merge rrdp rsync store reuse overrides queries options,tests/test_$(name).py)
+	@for folder in asn1 rrdp rp/validate; do echo "$$folder: $$(gcov -n -o build/coverage/$$folder $$folder/*.c | tail -n 1)"; done
 
 demo: uspas
 	@$(PYTHON) tests/demo.py ./uspas
@@ -60,10 +90,7 @@ bench: uspas build/scale-$(SCALE)/summary.json $(PEERS)/bin/bgpd
 bench-rtr: uspas $(PEERS)/bin/bgpd
 	$(BENCH) bench.rtr ./uspas $(PEERS)/bin/stayrtr
 
-bench-audit: uspas
-	$(BENCH) bench.audit ./uspas
+bench-audit bench-churn: bench-%: uspas
+	$(BENCH) bench.$* ./uspas
 
-bench-churn: uspas
-	$(BENCH) bench.churn ./uspas
-
-.PHONY: lint test demo bench bench-rtr bench-audit bench-churn
+.PHONY: lint test-programs test test-threads test-install soak fuzz coverage demo bench bench-rtr bench-audit bench-churn

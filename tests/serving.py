@@ -7,7 +7,8 @@ import signal
 import socket
 from pathlib import Path
 
-from harness import USPAS, assert_no_sanitizer_report, eventually, free_port, running
+import harness
+from harness import assert_no_sanitizer_report, eventually, free_port, running
 from rpki.router import Router
 
 
@@ -30,7 +31,7 @@ class Service:
     @contextlib.contextmanager
     def running(self, *extra, wait=True, wrapper=(), **options):
         self.site.world.publish()
-        with running(*wrapper, USPAS, "serve", *self.site.options(), "--rtr", self.port, "--http", self.http_port, *extra,
+        with running(*wrapper, harness.USPAS, "serve", *self.site.options(), "--rtr", self.port, "--http", self.http_port, *extra,
                      log=self.log_path, **options) as self.process:
             eventually(lambda: self.process.poll() is not None or listens(self.http_port))
             assert self.process.poll() is None, self.log

@@ -28,9 +28,10 @@ def test_a_prefix_filter_takes_what_lies_within(site, entry, left):
     assert len(site.run("--max-drop", 0).vrps) == 5 and len(site.run("--slurm", path, "--max-drop", 0).vrps) == len(left)
 
 
-def test_the_provider_limit_holds_after_assertions(filled):
+@pytest.mark.parametrize("limit", [1, 2])
+def test_an_assertion_never_gets_round_the_provider_limit(filled, limit):
     path = filled.write("local", slurm(aspaAssertions=[{"customerAsn": 64496, "providerAsns": [1]}]))
-    result = filled.run("--slurm", path, "--max-providers", 2)
+    result = filled.run("--slurm", path, "--max-providers", limit)
     assert result.aspas == {64497: [0]} and result.codes == {"too-many-providers"}
 
 

@@ -1,12 +1,11 @@
 """Real routers over RTR, through a load, a change and a restart."""
 
 import contextlib
-import os
 import re
 
 import pytest
 
-from harness import PEERS, eventually, free_port, running
+from harness import PEERS, eventually, free_port, needs_root, running
 from peers import BIRDS, Speakers, bird, peer, rtr_protocol
 
 
@@ -51,7 +50,7 @@ def test_bird(service, generation):
     exercise(service, client(), knows)
 
 
-@pytest.mark.skipif(os.geteuid() != 0, reason="bgpd runs only as root")
+@needs_root
 def test_openbgpd(service):
     site, control = service.site, service.site.folder / "bgpd.ctl"
     config = site.write("bgpd.conf", f'AS 64999\nrouter-id 192.0.2.1\nfib-update no\nsocket "{control}"\n'

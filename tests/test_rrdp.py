@@ -5,6 +5,7 @@ import re
 import select
 import socket
 import socketserver
+import time
 
 import pytest
 
@@ -111,14 +112,30 @@ def test_a_known_delta_with_a_new_hash(synced):
     assert synced.run().codes == {"rrdp-delta-changed"} and synced.repo.snapshot in synced.repo.web.log
 
 
-def test_a_serial_that_goes_back(site):
+@pytest.mark.parametrize("steps", [2, 3])
+def test_a_serial_that_goes_back_a_little_is_only_a_lag(site, steps):
     site.world.publish()
     old = read(site, NOTIFICATION)
-    site.ca.aspa("a", 64496, [64501])
-    site.run()
+    for _ in range(steps):
+        site.ca.aspa("a", 64496, [64501])
+        site.run()
     site.repo.web.hooks[NOTIFICATION] = lambda request: request.answer(old)
     result = site.run()
-    assert result.aspas == NEW and result.codes == {"rrdp-serial"}
+    assert (result.aspas, result.codes, site.repo.rsync.sessions) == ((NEW, set(), 0) if steps == 2 else (NEW, {"rrdp-serial"}, 1))
+
+
+def test_objects_issued_while_the_run_waits_are_valid(site):
+    def late(request):
+        del site.repo.web.hooks[NOTIFICATION]
+        time.sleep(1.1)
+        valid = int(time.time()), site.now + 999
+        site.ca.aspa("a", 64496, [64501], valid=valid)
+        site.ca.issue(valid=valid)
+        site.repo.publish()
+        request.send_file()
+
+    site.repo.web.hooks[NOTIFICATION] = late
+    assert site.run().aspas == NEW
 
 
 def test_serials_beyond_64_bits(site):

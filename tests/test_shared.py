@@ -11,7 +11,7 @@ import subprocess
 
 import pytest
 
-from harness import PEERS, ROOT, USPAS, uspas
+from harness import PEERS, RELEASE, ROOT, uspas
 from paths import verdicts
 from peers import OLD_BIRD, compiled_verdicts
 
@@ -25,10 +25,10 @@ def rows(path):
 
 
 @pytest.mark.parametrize("words", [
-    ["run", USPAS],
-    ["run", "--file", ACCEPTANCE / "features.py", USPAS],
-    ["run", "--file", ACCEPTANCE / "rtr.py", USPAS, "rtr", "router"],
-    ["corpus", USPAS, "objects", "trees", "paths", "mrt"],
+    ["run", RELEASE],
+    ["run", "--file", ACCEPTANCE / "features.py", RELEASE],
+    ["run", "--file", ACCEPTANCE / "rtr.py", RELEASE, "rtr", "router"],
+    ["corpus", RELEASE, "objects", "trees", "paths", "mrt"],
 ], ids=lambda words: "-".join(os.path.basename(word) for word in words))
 def test_acceptance(words):
     done = subprocess.run([ACCEPTANCE / words[0], *words[1:]], capture_output=True, text=True,

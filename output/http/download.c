@@ -7,23 +7,33 @@ enum { BLOCK_BYTES = 1 << 16, MOST_SERIALS_BEHIND = 3 };
 struct download {
 	const struct feed *feed;
 	struct edition *edition;
+	int socket;
 	uint32_t serial;
 	struct rendering rendering;
 	struct buffer piece;
 	size_t taken;
 };
 
+static void reset_on_close(const struct download *download, bool reset)
+{
+	setsockopt(download->socket, SOL_SOCKET, SO_LINGER, &(struct linger){.l_onoff = reset}, sizeof(struct linger));
+}
+
 static ssize_t read_piece(void *pointer, uint64_t position, char *target, size_t room)
 {
-	(void)position;
 	struct download *download = pointer;
+	/* HTTP/1.0 has no other sign that a body is cut short, so until the end a close is made a reset. */
+	if (position == 0)
+		reset_on_close(download, true);
 	/* Slow readers must not keep one table after another in memory. */
 	if (download->feed->history.serial - download->serial > MOST_SERIALS_BEHIND)
 		return MHD_CONTENT_READER_END_WITH_ERROR;
 	if (download->taken == download->piece.size) {
 		download->taken = download->piece.size = 0;
-		if (!rendering_next(&download->rendering, &download->piece))
+		if (!rendering_next(&download->rendering, &download->piece)) {
+			reset_on_close(download, false);
 			return MHD_CONTENT_READER_END_OF_STREAM;
+		}
 	}
 	const struct slice part = slice_first(slice_after(buffer_slice(&download->piece), download->taken), room);
 	memcpy(target, part.data, part.size);
@@ -59,10 +69,12 @@ struct reply download_reply(struct MHD_Connection *connection, const struct feed
 	if (known && (strstr(known, tag) || strcmp(known, "*") == 0)) {
 		reply = reply_with(MHD_HTTP_NOT_MODIFIED, format->media_type, &(struct buffer){0});
 	} else {
-		const struct download download = {.feed = feed,
-		                                  .edition = feed->edition,
-		                                  .serial = feed->history.serial,
-		                                  .rendering = {.format = format, .table = &feed->edition->table}};
+		const struct download download = {
+		    .feed = feed,
+		    .edition = feed->edition,
+		    .socket = MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd,
+		    .serial = feed->history.serial,
+		    .rendering = {.format = format, .table = &feed->edition->table}};
 		feed->edition->references++;
 		reply.response = allocated(MHD_create_response_from_callback(
 		    MHD_SIZE_UNKNOWN, BLOCK_BYTES, read_piece, xmemdup(&download, sizeof download), end_download));

@@ -15,6 +15,7 @@
 #define LIMIT_RESOURCE_ENTRIES 200000
 #define LIMIT_EXTENSIONS 32
 #define LIMIT_BER_DEPTH 16
+#define LIMIT_BER_STEPS 4096
 #define LIMIT_ROUTER_ASNS 256
 
 /* The tree. A subtree's allowance halves with each level down to a floor: see rp/validate/budget.h. */
@@ -43,6 +44,7 @@
 #define LIMIT_NOTIFICATION_BYTES (16 * MIB)
 #define LIMIT_HEADER_BYTES (128 * KIB)
 #define LIMIT_XML_TOKEN_BYTES (64 * KIB)
+#define LIMIT_XML_TEXT_BYTES (256 * MIB)
 #define LIMIT_SERIAL_DIGITS 127
 #define LIMIT_DELTAS 500
 #define LIMIT_REDIRECTS 10
@@ -50,7 +52,8 @@
 #define LIMIT_PARALLEL_FETCHES 256
 #define LIMIT_PARALLEL_PER_SERVER 8
 #define LIMIT_PARALLEL_RSYNCS 64
-#define LIMIT_SUBTREE_SHARE 4 /* one subtree's untried repositories get a quarter of those places */
+#define LIMIT_SUBTREE_SHARE 4 /* one subtree's repositories get a quarter of those places */
+#define LIMIT_DISK_SHARE 16
 #define LIMIT_RSYNC_MEMORY (2 * GIB)
 
 /* The cache */

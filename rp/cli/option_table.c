@@ -48,6 +48,9 @@ const struct option option_table[] = {
     {"offline", NULL, CYCLE, "fetch nothing; validate what is in the cache", FLAG(offline)},
     {"mirror", "DIR", CYCLE, "read DIR/HOST/MODULE/... instead of fetching", TEXT(mirror), .path = IS_PATH},
     {"revalidate", NULL, CYCLE, "check every signature again, ignoring stored results", FLAG(revalidate)},
+    {"user", "NAME", CYCLE, "give up root for this user, once the ports are open", TEXT(user), AT_START},
+    {"unconfined", NULL, CYCLE, "do without Landlock and seccomp, to find out whether they cause a failure",
+     FLAG(unconfined)},
     {"threads", "N", CYCLE, "threads that validate; 0 is one for each core, up to 16", NUMBER(threads, 0, 256, 0)},
 
     {"ca-file", "PEM", CYCLE, "TLS roots to trust besides the system's", TEXT(ca_file), .path = IS_PATH},

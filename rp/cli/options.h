@@ -24,8 +24,8 @@ struct options {
 	bool json, strict;
 	/* Validation */
 	struct strings tals, outputs, only, confederations, slurms;
-	char *mirror, *on_change;
-	bool offline, revalidate, accept_drop, as0_tals;
+	char *mirror, *on_change, *user;
+	bool offline, revalidate, accept_drop, as0_tals, unconfined;
 	uint32_t max_providers, max_drop, threads, validation_timeout;
 	/* Fetching */
 	char *ca_file, *proxy, *rsync_program;

@@ -66,17 +66,18 @@ static bool plan_outputs(const struct options *options, struct plan *plan, struc
 
 bool plan_make(const struct options *options, struct plan *plan, struct error *error)
 {
-	*plan = (struct plan){.validation = {.time = options_time(options),
+	*plan = (struct plan){.validation = {.fixed_time = options->time != NULL,
+	                                     .time = options_time(options),
 	                                     .types = options->only.count ? 0 : ALL_PAYLOADS,
 	                                     .threads = options->threads ? options->threads : count_cores(),
 	                                     .strict = options->strict,
 	                                     .revalidate = options->revalidate},
-	                      .fixed_time = options->time != NULL,
 	                      .validation_seconds = options->validation_timeout,
 	                      .rules.max_providers = options->max_providers,
 	                      .as0_tals = options->as0_tals,
 	                      .max_drop = options->max_drop,
 	                      .on_change = options->on_change,
+	                      .unconfined = options->unconfined,
 	                      .summary = options->verbose > 0};
 	bool sound = true;
 	FOR_EACH (value, &options->only)

@@ -3,6 +3,7 @@
 #include "rp/cli/commands.h"
 #include "rp/cli/planning.h"
 #include "rp/cli/values.h"
+#include "rp/run/user.h"
 #include "rp/serve/service.h"
 
 #include <openssl/ssl.h>
@@ -66,7 +67,7 @@ static void leave_sockets(void *context)
 {
 	struct serving *serving = context;
 	listeners_close(&serving->listeners);
-	SSL_CTX_free(serving->tls);
+	SSL_CTX_free(serving->tls); /* which wipes the key */
 }
 
 static bool load_tls(struct serving *serving, struct error *error)
@@ -103,11 +104,12 @@ static enum status serve(struct serving *serving, struct error *error)
 	const struct strings *const addresses[PROTOCOLS] = {&options->rtr, &options->rtr_tls, &options->http};
 	const struct launcher_setup setup = {&serving->plan, &serving->cache, reload, leave_sockets, serving};
 	if (!listeners_inherit(&serving->listeners, error) || !make_live_settings(options, &serving->live, error) ||
-	    !plan_make(options, &serving->plan, error) || !load_tls(serving, error))
+	    !load_tls(serving, error))
 		return STATUS_USAGE;
 	if (!listeners_open(&serving->listeners, addresses, error))
 		return STATUS_FAILED;
-	if (!load_md5_keys(serving, error) || !cache_locate(&serving->cache, options->cache, error))
+	if (!load_md5_keys(serving, error) || !cache_locate(&serving->cache, options->cache, error) ||
+	    !user_become(options->user, &serving->cache, error) || !plan_make(options, &serving->plan, error))
 		return STATUS_USAGE;
 	const bool served = cache_acquire(&serving->cache, error) &&
 	                    service_run(&setup, &serving->live, &serving->listeners, serving->tls, error);

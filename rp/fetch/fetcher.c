@@ -44,11 +44,11 @@ static bool may_start(const struct fetcher *fetcher, const struct task *task)
 		same_protocol++;
 		same_server += uri_same_origin(&(*other)->server, &task->server);
 		same_subtree += (*other)->request.subtree == task->request.subtree;
-		untried += (*other)->request.subtree != 0;
+		untried += (*other)->request.subtree && !(*other)->request.proven;
 	}
 	const size_t share = places / LIMIT_SUBTREE_SHARE;
 	return same_protocol < places && same_server < LIMIT_PARALLEL_PER_SERVER &&
-	       (task->request.subtree == 0 || (same_subtree < share && untried < places - share));
+	       (task->request.subtree == 0 || (same_subtree < share && (task->request.proven || untried < places - share)));
 }
 
 static void remove_task(struct tasks *tasks, const struct task *task)

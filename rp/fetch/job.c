@@ -19,6 +19,7 @@
 struct job {
 	const struct fetch_tools *tools;
 	const struct fetch_request *request;
+	struct fetch_policy policy;
 	struct uri uri;
 	int64_t deadline_ms;
 	struct batch_writer batch;
@@ -36,8 +37,8 @@ static void read_fetched_file(const struct job *job, const char *path, enum faul
 
 static void sync_tree(struct job *job, const char *directory)
 {
-	tree_sync(&job->tools->settings->policy, directory, job->request->uri, buffer_slice(&job->request->bookmark),
-	          &job->batch, job->update);
+	tree_sync(&job->policy, directory, job->request->uri, buffer_slice(&job->request->bookmark), &job->batch,
+	          job->update);
 }
 
 /* A host's directory may be named with the URI's port or without. */
@@ -77,8 +78,7 @@ static void over_https(struct job *job)
 	struct download download = {
 	    .uri = request->uri, .largest = LIMIT_ANCHOR_BYTES, .receive = collect, .receiver = &job->update->content};
 	if (!request->file)
-		rrdp_sync(client, &job->tools->settings->policy, request->uri, buffer_slice(&request->bookmark), &job->batch,
-		          job->update);
+		rrdp_sync(client, &job->policy, request->uri, buffer_slice(&request->bookmark), &job->batch, job->update);
 	else if (https_get(client, &download, &job->update->fault))
 		job->update->kind = UPDATE_FILE;
 	https_client_free(client);
@@ -96,7 +96,7 @@ static void require_free_space(const char *spool)
 static bool copy_by_rsync(const struct job *job, const char *destination)
 {
 	const struct fetch_settings *settings = job->tools->settings;
-	const bool copied = rsync_copy(&settings->policy, settings->rsync_program, job->request->uri, destination,
+	const bool copied = rsync_copy(&job->policy, settings->rsync_program, job->request->uri, destination,
 	                               job->deadline_ms, &job->update->fault);
 	if (job->update->fault.code == FAULT_RSYNC)
 		require_free_space(job->tools->spool);
@@ -122,10 +122,28 @@ static void module_over_rsync(struct job *job)
 	const char *directory = buffer_string(&path);
 	if (copy_by_rsync(job, directory))
 		sync_tree(job, directory);
+	else
+		tree_check_size(&job->policy, directory, &job->update->fault);
 	utimensat(AT_FDCWD, directory, NULL, AT_SYMLINK_NOFOLLOW);
 	if (job->update->fault.code == FAULT_LIMIT)
 		path_remove(directory);
 	buffer_free(&path);
+}
+
+/*
+ * A full disk ends the run for everyone, so a member's repository may grow only by a share of what is free. One
+ * server gets fewer fetches at once than there are shares. XML is half as large again as the objects in it.
+ */
+static struct fetch_policy policy_for(const struct fetch_tools *tools, const struct fetch_request *request)
+{
+	struct fetch_policy policy = tools->settings->policy;
+	struct statvfs disk;
+	if (request->subtree && statvfs(tools->spool, &disk) == 0 && disk.f_blocks) {
+		const uint64_t share = (uint64_t)disk.f_bavail * disk.f_frsize / LIMIT_DISK_SHARE;
+		policy.repository_mib =
+		    (uint32_t)SMALLER(policy.repository_mib, (share + request->known_bytes * 3 / 2) / MIB + 1);
+	}
+	return policy;
 }
 
 void job_perform(const struct fetch_tools *tools, const struct fetch_request *request, struct update *update)
@@ -133,6 +151,7 @@ void job_perform(const struct fetch_tools *tools, const struct fetch_request *re
 	const int64_t now = monotonic_ms(), own_deadline = now + 1000 * (int64_t)tools->settings->policy.repository_seconds;
 	struct job job = {.tools = tools,
 	                  .request = request,
+	                  .policy = policy_for(tools, request),
 	                  .deadline_ms = SMALLER(own_deadline, tools->deadline_ms),
 	                  .batch = batch_writer_at(tools->spool, request->number),
 	                  .update = update};

@@ -20,6 +20,8 @@ bool fetch_request_send(int channel, const struct fetch_request *request)
 	pack_text(&message, request->uri);
 	pack_bytes(&message, buffer_slice(&request->bookmark));
 	pack_number(&message, request->subtree);
+	pack_number(&message, request->proven);
+	pack_number(&message, request->known_bytes);
 	return send_and_free(channel, &message);
 }
 
@@ -33,6 +35,8 @@ bool fetch_request_receive(int channel, struct fetch_request *request)
 	request->uri = slice_to_string(unpack_bytes(&in));
 	buffer_append(&request->bookmark, unpack_bytes(&in));
 	request->subtree = unpack_number(&in);
+	request->proven = unpack_flag(&in);
+	request->known_bytes = unpack_number(&in);
 	buffer_free(&message);
 	if (!reader_finished(&in))
 		fetch_request_free(request);

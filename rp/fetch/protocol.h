@@ -8,7 +8,9 @@ struct fetch_request {
 	bool file;       /* one file, not a repository */
 	char *uri;       /* the file, the notification or the rsync module */
 	struct buffer bookmark;
-	uint64_t subtree; /* who led us to a repository that has never worked; 0 for all others */
+	uint64_t subtree; /* the member that led us to it; 0 for a registry's own */
+	bool proven;      /* its last fetch worked */
+	uint64_t known_bytes;
 };
 
 struct fetch_reply {

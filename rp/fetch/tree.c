@@ -54,15 +54,16 @@ static bool visit_file(struct scan *scan, const FTSENT *entry)
 	scan->bytes += (uint64_t)info->st_size;
 	if (scan->bytes > policy_repository_bytes(scan->policy))
 		return fault_raise(scan->fault, FAULT_LIMIT, "the module has more than %u MiB", scan->policy->repository_mib);
-	return !scan->batch || copy_file(scan, entry, relative);
+	return !scan->batch || entry->fts_number || copy_file(scan, entry, relative);
 }
 
-static bool visit(struct scan *scan, FTS *walk, FTSENT *entry)
+static bool visit(struct scan *scan, FTSENT *entry)
 {
 	if (entry->fts_info == FTS_DP)
 		return true;
-	if (entry->fts_level > 0 && (entry->fts_name[0] == '.' || entry->fts_level > LIMIT_TREE_DEPTH))
-		return fts_set(walk, entry, FTS_SKIP) == 0;
+	/* These are not taken, but they fill the disk all the same. */
+	entry->fts_number = entry->fts_level > 0 && (entry->fts_parent->fts_number || entry->fts_name[0] == '.' ||
+	                                             entry->fts_level > LIMIT_TREE_DEPTH);
 	if (entry->fts_level == 0 && entry->fts_info != FTS_D)
 		return fail_to_read(scan, entry->fts_path, entry->fts_errno ? entry->fts_errno : ENOTDIR);
 	if (entry->fts_level > 0 && ++scan->entries > scan->policy->repository_files)
@@ -83,12 +84,21 @@ static struct digest scan_tree(struct scan scan)
 	char *const roots[] = {(char *)scan.directory, NULL};
 	FTS *walk = allocated(fts_open(roots, FTS_PHYSICAL | FTS_COMFOLLOW | FTS_NOCHDIR, by_name));
 	FTSENT *entry = NULL;
-	while ((entry = fts_read(walk)) && visit(&scan, walk, entry))
+	while ((entry = fts_read(walk)) && visit(&scan, entry))
 		continue;
 	if (!entry && errno)
 		fail_to_read(&scan, scan.directory, errno);
 	fts_close(walk);
 	return hasher_finish(&scan.fingerprint);
+}
+
+bool tree_check_size(const struct fetch_policy *policy, const char *directory, struct fault *fault)
+{
+	struct fault found = {0};
+	scan_tree((struct scan){.policy = policy, .directory = directory, .fault = &found});
+	if (found.code == FAULT_LIMIT)
+		*fault = found;
+	return found.code != FAULT_LIMIT;
 }
 
 void tree_sync(const struct fetch_policy *policy, const char *directory, const char *module, struct slice bookmark,

@@ -6,18 +6,25 @@
 #include "rp/store/repositories.h"
 #include "rp/table/saved.h"
 
+#include <unistd.h>
+
 bool last_run_open(struct last_run *run, const char *directory, struct error *error)
 {
 	*run = (struct last_run){0};
-	return cache_locate(&run->cache, directory, error) && cache_check(&run->cache, error) &&
+	bool located = cache_locate(&run->cache, directory, error);
+	if (!directory && (!located || access(run->cache.table, F_OK) != 0) && access(SYSTEM_CACHE, X_OK) == 0) {
+		cache_close(&run->cache);
+		located = cache_locate(&run->cache, SYSTEM_CACHE, error);
+	}
+	return located && cache_check(&run->cache, error) &&
 	       (table_load(run->cache.table, &run->table) ||
 	        error_set(error, "%s is damaged; the next run rewrites it", run->cache.table));
 }
 
 bool last_run_open_store(struct last_run *run, struct error *error)
 {
-	run->settings =
-	    (struct validation_settings){.anchors = &run->anchors, .time = run->table.time, .types = run->table.types};
+	run->settings = (struct validation_settings){
+	    .anchors = &run->anchors, .fixed_time = true, .time = run->table.time, .types = run->table.types};
 	if (!anchors_restore(run->cache.anchors, &run->anchors, &run->settings.strict, error))
 		return false;
 	run->store = store_open(run->cache.store, STORE_QUERY);

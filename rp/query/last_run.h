@@ -15,7 +15,7 @@ struct last_run {
 	struct store *store;
 };
 
-/* Close it either way. A NULL directory is the default cache. */
+/* Close it either way. A NULL directory is the user's cache, or failing that the system's. */
 bool last_run_open(struct last_run *run, const char *directory, struct error *error);
 bool last_run_open_store(struct last_run *run, struct error *error);
 void last_run_close(struct last_run *run);

@@ -1,6 +1,7 @@
 #include "rp/run/cache.h"
 
 #include "rp/base/files.h"
+#include "rp/base/sandbox.h"
 #include "rp/base/text.h"
 
 #include <errno.h>
@@ -18,7 +19,7 @@ static char *default_directory(void)
 {
 	const char *base = getenv("XDG_CACHE_HOME"), *home = getenv("HOME");
 	if (geteuid() == 0)
-		return xstrdup("/var/cache/uspas");
+		return xstrdup(SYSTEM_CACHE);
 	if (base && base[0] == '/')
 		return xformat("%s/uspas", base);
 	if (!home || !*home) {
@@ -129,6 +130,20 @@ bool cache_acquire(struct cache *cache, struct error *error)
 	       (format || (is_free_to_take(cache, error) && write_format(cache, error))) &&
 	       directory_create(cache->store, error) && directory_create(cache->spool, error) &&
 	       directory_create(cache->state, error) && directory_create(cache->rtr, error);
+}
+
+void cache_warn_of_shortfall(const struct cache *cache)
+{
+	char *marker = xformat("%s/warned", cache->state);
+	const char *shortfall = sandbox_shortfall();
+	if (shortfall)
+		log_at(access(marker, F_OK) != 0 && file_replace(marker, slice_of(shortfall), &(struct error){0})
+		           ? LOG_PROBLEMS
+		           : LOG_FINDINGS,
+		       SANDBOX_WARNING, shortfall);
+	else
+		unlink(marker);
+	free(marker);
 }
 
 bool cache_set_store_aside(const struct cache *cache, struct error *error)

@@ -4,6 +4,7 @@
 #include "rp/base/log.h"
 
 #define CACHE_FORMAT 1
+#define SYSTEM_CACHE "/var/cache/uspas"
 
 struct cache {
 	char *directory, *store, *spool, *state, *rtr;
@@ -17,6 +18,8 @@ bool cache_locate(struct cache *cache, const char *directory, struct error *erro
 bool cache_check(const struct cache *cache, struct error *error);
 /* For the one writer: creates what is missing and takes the lock. */
 bool cache_acquire(struct cache *cache, struct error *error);
+/* Says what confinement the kernel lacks, once for each cache, so that cron does not mail it again and again. */
+void cache_warn_of_shortfall(const struct cache *cache);
 /* Renames a damaged store, replacing the one set aside before. */
 bool cache_set_store_aside(const struct cache *cache, struct error *error);
 void cache_close(struct cache *cache);

@@ -1,6 +1,7 @@
 #include "rp/run/children.h"
 
 #include "rp/base/process.h"
+#include "rp/base/sandbox.h"
 #include "rp/base/selftest.h"
 #include "rp/base/status.h"
 #include "rp/fetch/fetcher.h"
@@ -22,6 +23,12 @@ struct children {
 	int result;
 };
 
+static void confine(const struct children *children, struct sandbox sandbox)
+{
+	if (!children->plan->unconfined)
+		sandbox_enter(&sandbox);
+}
+
 static bool start_fetcher(struct children *children, struct error *error)
 {
 	int ends[2];
@@ -32,6 +39,7 @@ static bool start_fetcher(struct children *children, struct error *error)
 	children->fetcher = process_fork(error);
 	if (children->fetcher == 0) {
 		close(ends[OURS]);
+		confine(children, (struct sandbox){SANDBOX_FETCHER, children->cache->spool, NULL});
 		fetcher_run(&children->plan->fetch, children->cache->spool, ends[THEIRS]);
 		exit(STATUS_FINE);
 	}
@@ -44,6 +52,7 @@ static _Noreturn void become_validator(const struct children *children, int resu
 {
 	struct table table;
 	crypto_self_test();
+	confine(children, (struct sandbox){SANDBOX_VALIDATOR, children->cache->store, children->cache->spool});
 	validator_run(children->settings, children->cache->store, children->cache->spool, children->channel, &table);
 	const bool written = table_write(result, &table);
 	table_free(&table);

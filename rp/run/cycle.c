@@ -14,8 +14,6 @@ static struct validation_settings settings_for(const struct plan *plan, struct c
 	struct validation_settings settings = plan->validation;
 	settings.anchors = &plan->anchors;
 	settings.policy = &plan->fetch.policy;
-	if (!plan->fixed_time)
-		settings.time = timestamp_now();
 	if (request.on_timer && settings.fetch_mode == FETCH_ALL)
 		settings.fetch_mode = FETCH_DUE;
 	return settings;

@@ -19,8 +19,7 @@ struct outputs {
 struct plan {
 	struct trust_anchors anchors;
 	struct fetch_settings fetch;
-	struct validation_settings validation; /* its pointers are set for each cycle, and its time unless that is fixed */
-	bool fixed_time;
+	struct validation_settings validation; /* its pointers are set for each cycle */
 	uint32_t validation_seconds;
 	struct merge_rules rules;
 	struct slurm slurm;
@@ -28,5 +27,5 @@ struct plan {
 	uint32_t max_drop;
 	struct outputs outputs;
 	const char *on_change;
-	bool summary;
+	bool summary, unconfined;
 };

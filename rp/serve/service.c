@@ -1,6 +1,8 @@
 #include "rp/serve/service.h"
 
 #include "output/http/server.h"
+#include "rp/base/sandbox.h"
+#include "rp/base/selftest.h"
 #include "rp/serve/cycles.h"
 #include "rp/serve/notify.h"
 #include "rp/serve/supply.h"
@@ -164,6 +166,15 @@ static bool prepare(struct service *service, struct error *error)
 	       http_server_start(&service->http, service->events, &service->view, error);
 }
 
+static void confine(const struct cache *cache)
+{
+	if (sandbox_shortfall())
+		log_problem(SANDBOX_WARNING, sandbox_shortfall());
+	crypto_self_test(); /* OpenSSL reads its configuration on first use */
+	random_uint32();
+	sandbox_enter(&(struct sandbox){SANDBOX_SERVER, cache->rtr, cache->state});
+}
+
 bool service_run(const struct launcher_setup *setup, struct live_settings *live, struct listeners *listeners,
                  SSL_CTX *tls, struct error *error)
 {
@@ -172,6 +183,8 @@ bool service_run(const struct launcher_setup *setup, struct live_settings *live,
 	service.cycles.spare = launcher_start(setup, true, service.cycles.channel, error);
 	const bool started = service.cycles.channel >= 0 && service.cycles.spare >= 0 && prepare(&service, error);
 	if (started) {
+		if (!setup->plan->unconfined)
+			confine(setup->cache);
 		supply_open(&service.supply, setup->cache, live);
 		apply_settings(&service);
 		if (service.supply.feed.ready)

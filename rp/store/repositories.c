@@ -6,7 +6,7 @@ void store_load_repositories(struct store *store, struct repositories *repositor
 {
 	sqlite3_stmt *row = SQL_QUERY(store,
 	                              "SELECT id, uri, bookmark, last_attempt, last_success, last_snapshot, last_used,"
-	                              " failures, files, bytes FROM repository",
+	                              " failures, files, bytes, slowness FROM repository",
 	                              NO_PARAMETERS);
 	while (sql_next(store, row)) {
 		struct repository repository = {.id = sqlite3_column_int64(row, 0),
@@ -16,6 +16,7 @@ void store_load_repositories(struct store *store, struct repositories *repositor
 		                                .last_snapshot = sqlite3_column_int64(row, 5),
 		                                .last_used = sqlite3_column_int64(row, 6),
 		                                .failures = (uint32_t)sqlite3_column_int64(row, 7),
+		                                .slowness = (uint32_t)sqlite3_column_int64(row, 10),
 		                                .files = (uint64_t)sqlite3_column_int64(row, 8),
 		                                .bytes = (uint64_t)sqlite3_column_int64(row, 9)};
 		buffer_append(&repository.bookmark, sql_bytes(row, 2));
@@ -30,10 +31,10 @@ void store_save_repository(struct store *store, struct repository *repository)
 		    SQL_RUN(store, "INSERT INTO repository(uri) VALUES(?) RETURNING id", BYTES(slice_of(repository->uri)));
 	SQL_RUN(store,
 	        "UPDATE repository SET bookmark = ?, last_attempt = ?, last_success = ?, last_snapshot = ?, last_used = ?,"
-	        " failures = ? WHERE id = ?",
+	        " failures = ?, slowness = ? WHERE id = ?",
 	        BYTES(buffer_slice(&repository->bookmark)), NUMBER(repository->last_attempt),
 	        NUMBER(repository->last_success), NUMBER(repository->last_snapshot), NUMBER(repository->last_used),
-	        NUMBER(repository->failures), NUMBER(repository->id));
+	        NUMBER(repository->failures), NUMBER(repository->slowness), NUMBER(repository->id));
 }
 
 void store_load_anchor(struct store *store, struct slice key, struct stored_anchor *anchor)

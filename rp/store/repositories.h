@@ -9,6 +9,7 @@ struct repository {
 	struct buffer bookmark;
 	timestamp last_attempt, last_success, last_snapshot, last_used;
 	uint32_t failures;     /* in a row */
+	uint32_t slowness;     /* the seconds that the last fetch took, if it is a member's */
 	uint64_t files, bytes; /* kept by the store itself, old versions included */
 };
 

@@ -4,7 +4,8 @@
 static const char schema[] =
     "BEGIN;"
     "CREATE TABLE repository(id INTEGER PRIMARY KEY AUTOINCREMENT, uri BLOB UNIQUE, bookmark BLOB, last_attempt INT,"
-    " last_success INT, last_snapshot INT, last_used INT, failures INT, files INT DEFAULT 0, bytes INT DEFAULT 0);"
+    " last_success INT, last_snapshot INT, last_used INT, failures INT, slowness INT, files INT DEFAULT 0, bytes INT "
+    "DEFAULT 0);"
     "CREATE TABLE directory(id INTEGER PRIMARY KEY, repository INT, uri BLOB, generation INT, UNIQUE(repository, uri));"
     "CREATE TABLE file(directory INT, name BLOB, born INT, died INT, hash BLOB, object INT, size INT,"
     " PRIMARY KEY(directory, name, born)) WITHOUT ROWID;"
@@ -44,6 +45,8 @@ struct store *store_open(const char *directory, enum store_access access)
 	/* Otherwise a parameter that is compared with a partial index's column has its statement prepared again each time.
 	 */
 	sqlite3_db_config(store->database, SQLITE_DBCONFIG_ENABLE_QPSG, 1, (int *)NULL);
+	/* Users who may only read the cache cannot make the log's files, so those stay. */
+	sqlite3_file_control(store->database, "main", SQLITE_FCNTL_PERSIST_WAL, &(int){1});
 	sqlite3_busy_timeout(store->database, 60000);
 	sql_script(store, "PRAGMA temp_store = MEMORY");
 	if (access == STORE_WRITE)

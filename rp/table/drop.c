@@ -59,17 +59,22 @@ static void weigh_keys(struct guard *guard, const struct router_keys *keys)
 	WEIGH_ALL(guard, keys, keys, router_key_compare);
 }
 
+static int by_customer_and_anchor(const void *first, const void *second)
+{
+	const struct aspa_source *a = first, *b = second;
+	return a->customer == b->customer ? COMPARE(a->anchor, b->anchor) : COMPARE(a->customer, b->customer);
+}
+
 /* A changed provider list is no loss, but it does not prolong the old one. */
 static void weigh_sources(struct guard *guard)
 {
 	FOR_EACH (old, &guard->previous->sources) {
 		const uint8_t anchor = guard->successor[old->anchor];
-		const struct aspa_sources fresh = aspa_sources_of(&guard->table->sources, old->customer);
-		expiry renewed = 0;
-		FOR_EACH (source, &fresh)
-			if (source->anchor == anchor && (!guard->stand_ins || asns_equal(&source->providers, &old->providers)))
-				renewed = LARGER(renewed, source->expires);
-		const expiry expires = weigh(guard, anchor, old->expires, renewed);
+		const struct aspa_source key = {.customer = old->customer, .anchor = anchor, .uri = old->uri};
+		const struct aspa_source *fresh = VECTOR_SEARCH(
+		    &guard->table->sources, &key, guard->stand_ins ? aspa_source_compare : by_customer_and_anchor);
+		const bool renewed = fresh && (!guard->stand_ins || asns_equal(&fresh->providers, &old->providers));
+		const expiry expires = weigh(guard, anchor, old->expires, renewed ? fresh->expires : 0);
 		if (!expires)
 			continue;
 		struct aspa_source kept = aspa_source_copy(old);

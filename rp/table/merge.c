@@ -64,8 +64,11 @@ static void unite(struct merger *merger, const struct aspa_sources *sources, boo
 			aspa.providers.count = 0;
 			aspa.expires = NEVER;
 		}
+		/* Signed sources sort first. If they were too many, an assertion alone would be their list cut short. */
+		const bool left_out = local && !has_entry && sources->items[source].anchor != ANCHOR_LOCAL &&
+		                      !asns_contain(&merger->rules->filtered, aspa.customer);
 		for (; source < sources->count && sources->items[source].customer == aspa.customer; source++)
-			if ((sources->items[source].anchor == ANCHOR_LOCAL) == local)
+			if ((sources->items[source].anchor == ANCHOR_LOCAL) == local && !left_out)
 				add_providers(&aspa, &sources->items[source].providers, sources->items[source].expires);
 		keep_unless_too_large(merger, &united, &aspa);
 	}

@@ -27,6 +27,15 @@ int aspa_compare(const void *first, const void *second)
 	return COMPARE(((const struct aspa *)first)->customer, ((const struct aspa *)second)->customer);
 }
 
+int aspa_source_compare(const void *first, const void *second)
+{
+	const struct aspa_source *a = first, *b = second;
+	int order = COMPARE(a->customer, b->customer);
+	if (order == 0)
+		order = COMPARE(a->anchor, b->anchor);
+	return order ? order : strcmp(a->uri, b->uri);
+}
+
 int asn_compare(const void *first, const void *second)
 {
 	return COMPARE(*(const uint32_t *)first, *(const uint32_t *)second);

@@ -86,6 +86,9 @@ int router_key_compare(const void *first, const void *second);
 int aspa_compare(const void *first, const void *second);
 int asn_compare(const void *first, const void *second);
 
+/* By customer, trust anchor and URI. */
+int aspa_source_compare(const void *first, const void *second);
+
 /* Sorts and drops repeats. */
 void asns_normalize(struct asns *asns);
 bool asns_contain(const struct asns *sorted, uint32_t asn);

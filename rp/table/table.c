@@ -30,15 +30,6 @@ void table_absorb(struct table *table, struct table *part)
 BY_PAYLOAD_THEN_EXPIRY(order_vrps, struct vrp, vrp_compare)
 BY_PAYLOAD_THEN_EXPIRY(order_keys, struct router_key, router_key_compare)
 
-static int order_sources(const void *first, const void *second)
-{
-	const struct aspa_source *a = first, *b = second;
-	int order = COMPARE(a->customer, b->customer);
-	if (order == 0)
-		order = COMPARE(a->anchor, b->anchor);
-	return order ? order : strcmp(a->uri, b->uri);
-}
-
 /* A run of equal payloads has at most one survivor for each trust anchor, so looking back over it is cheap. */
 #define DROP_REPEATS(vector, compare)                                                                                  \
 	do {                                                                                                               \
@@ -87,7 +78,7 @@ void table_sort(struct table *table)
 {
 	sort_vrps(table->vrps.items, table->vrps.count, 0);
 	VECTOR_SORT(&table->keys, order_keys);
-	VECTOR_SORT(&table->sources, order_sources);
+	VECTOR_SORT(&table->sources, aspa_source_compare);
 	DROP_REPEATS(&table->vrps, vrp_compare);
 	DROP_REPEATS(&table->keys, router_key_compare);
 }

@@ -39,7 +39,7 @@ struct authority *anchor_authority(const struct validation_settings *settings, u
 	*validity = (struct period){object.certificate.not_before, object.certificate.not_after};
 	*fault = decoding.fault;
 	const bool valid = !fault->code && object_verify_own_signature(&object, fault) &&
-	                   period_covers(*validity, settings->time, fault) &&
+	                   period_covers(*validity, settings_time(settings), fault) &&
 	                   (!settings->strict || remarks_pass_strictly(decoding.tolerated, fault));
 	struct authority *root = valid ? make_root(tal, index, &object.certificate) : NULL;
 	arena_free(&arena);
@@ -97,7 +97,7 @@ void anchor_begin(struct anchor_search *search)
 	const enum fetch_mode mode = search->walk->settings->fetch_mode;
 	const timestamp now = timestamp_now();
 	store_load_anchor(search->store, buffer_slice(&tal_of(search)->key), &search->stored);
-	if (mode == FETCH_NOTHING || (mode == FETCH_DUE && !schedule_is_due(search->stored.last_attempt, 0, now))) {
+	if (mode == FETCH_NOTHING || (mode == FETCH_DUE && !schedule_is_due(search->stored.last_attempt, 0, 0, now))) {
 		conclude(search);
 		return;
 	}

@@ -112,6 +112,14 @@ bool authority_admits(const struct authority *authority, struct slice ski, struc
 	       fault_raise(fault, FAULT_LIMIT, "the chain has more than %d CAs below the trust anchor", LIMIT_DEPTH);
 }
 
+size_t authority_resource_bytes(const struct authority *authority)
+{
+	size_t bytes = 0;
+	for (; authority; authority = authority->facts.inherits ? authority->parent : NULL)
+		bytes += authority->facts.addresses.size + authority->facts.numbers.size;
+	return bytes;
+}
+
 /* A kind that the parent lacks is inherited as nothing. */
 struct resources authority_resources(const struct authority *authority, struct arena *arena)
 {

@@ -44,5 +44,7 @@ static inline unsigned authority_depth(const struct authority *authority)
 
 /* Whether a child with this key would make neither a loop nor too long a chain. */
 bool authority_admits(const struct authority *authority, struct slice ski, struct fault *fault);
+/* At most this many bytes are decoded to resolve them. */
+size_t authority_resource_bytes(const struct authority *authority);
 /* With `inherit` resolved. */
 struct resources authority_resources(const struct authority *authority, struct arena *arena);

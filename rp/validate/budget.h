@@ -1,6 +1,7 @@
 /*
  * Bounds the work under each CA. A subtree may use half of what its parent's may, down to a floor, and work counts
  * against every ancestor. So a hostile CA runs out, alone, long before its trust anchor does.
+ * Should a few greedy children use up their parent's allowance, a reserve of the same size is left for modest ones.
  */
 #pragma once
 

@@ -47,7 +47,7 @@ static void take_record(struct harvest *harvest, struct record *record)
 	}
 	const timestamp expires = SMALLER(harvest->expires, record->validity.end);
 	if (record->type != OBJECT_UNKNOWN &&
-	    (!record_is_usable(record, settings->time, settings->strict) ||
+	    (!record_is_usable(record, settings_time(settings), settings->strict) ||
 	     !constraints_admit(&settings->anchors->items[harvest->authority->anchor].constraints, record) ||
 	     (record->type == OBJECT_CERTIFICATE && !admit_child(harvest, record, expires)))) {
 		harvest->tally[TALLY_REJECTED + record->type]++;

@@ -6,7 +6,7 @@
 #include "rp/base/uri.h"
 
 /* About what a manifest's or a CRL's entry takes. */
-enum { BYTES_PER_ITEM = 64 };
+enum { BYTES_PER_ITEM = 64, RESOURCE_BYTES_PER_ITEM = 1024 };
 
 static bool check_file(struct listing *listing, struct store *store, const struct stored_file *file, struct slice name,
                        struct object *object, struct fault *fault)
@@ -74,8 +74,7 @@ bool listing_examine(struct listing *listing, struct store *store, const struct 
 		return fault_raise(fault, FAULT_MANIFEST_MISSING, "the repository does not have it");
 	listing->issuer.resources = authority_resources(authority, &listing->arena);
 	listing->issuer.verifier = verifier_new(authority->facts.modulus);
-	for (size_t kind = 0; kind < RESOURCE_KINDS; kind++)
-		listing->weight += listing->issuer.resources.of[kind].count / BYTES_PER_ITEM;
+	listing->weight += authority_resource_bytes(authority) / RESOURCE_BYTES_PER_ITEM;
 	struct object object = {.type = OBJECT_MANIFEST};
 	if (!check_file(listing, store, &file, manifest_name, &object, fault))
 		return false;

@@ -33,7 +33,7 @@ static void note(const struct point *point, enum fault_code code, const char *te
  */
 static bool advances(const struct point *point, const struct head *new, const struct head *old)
 {
-	const timestamp time = point->settings->time;
+	const timestamp time = settings_time(point->settings);
 	if (digest_equal(&new->manifest_hash, &old->manifest_hash) || time < old->manifest.start)
 		return true;
 	const bool number_counts = !point->renamed && time <= old->manifest.end;
@@ -65,7 +65,7 @@ static bool validate_afresh(const struct point *point, struct view view, struct 
 	struct listing listing;
 	const bool built = listing_examine(&listing, point->worker->store, authority, view,
 	                                   uri_file_name(authority->facts.manifest_uri), fault) &&
-	                   head_is_usable(&listing.head, point->settings->time, point->settings->strict, fault) &&
+	                   head_is_usable(&listing.head, settings_time(point->settings), point->settings->strict, fault) &&
 	                   (is_stored_view(point, view) || check_replay(point, &listing.head, fault)) &&
 	                   records_build(point->worker, &listing, point->earlier, &unsaved.point.result, fault);
 	if (!built)
@@ -86,7 +86,7 @@ static bool use_view(const struct point *point, struct view view, struct fault *
 	if (!is_stored_view(point, view) || !point->earlier.size ||
 	    !digest_equal(&head->context, &point->authority->context) || head->skipped & point->settings->types)
 		return validate_afresh(point, view, fault);
-	return head_is_usable(head, point->settings->time, point->settings->strict, fault) &&
+	return head_is_usable(head, settings_time(point->settings), point->settings->strict, fault) &&
 	       harvest_result(point->worker, point->authority, point->earlier, fault);
 }
 

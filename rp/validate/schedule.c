@@ -1,12 +1,16 @@
 #include "rp/validate/schedule.h"
 
-enum { PLAIN_ATTEMPTS = 3, LONGEST_PAUSE = HOUR, SNAPSHOT_DAYS = 30 };
+enum { PLAIN_ATTEMPTS = 3, SLOWNESS_FACTOR = 8, LONGEST_PAUSE = HOUR, SNAPSHOT_DAYS = 30 };
 
-/* At most once a minute (RFC 8182 section 3.4.4). After a few failures the pause doubles with each. */
-bool schedule_is_due(timestamp last_attempt, uint32_t failures, timestamp now)
+/*
+ * At most once a minute (RFC 8182 section 3.4.4). After a few failures the pause doubles with each. A cycle ends with
+ * its slowest repository, so a slow one sits out a multiple of the seconds that it took.
+ */
+bool schedule_is_due(timestamp last_attempt, uint32_t failures, uint32_t slowness, timestamp now)
 {
 	const uint32_t doublings = failures < PLAIN_ATTEMPTS ? 0 : SMALLER(failures - PLAIN_ATTEMPTS + 2, 8);
-	const timestamp pause = SMALLER((timestamp)MINUTE << doublings, LONGEST_PAUSE);
+	const timestamp pause =
+	    SMALLER(LARGER((timestamp)MINUTE << doublings, (timestamp)slowness * SLOWNESS_FACTOR), LONGEST_PAUSE);
 	return now >= last_attempt + pause || now < last_attempt;
 }
 

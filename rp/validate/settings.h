@@ -26,8 +26,15 @@ struct validation_settings {
 	const struct trust_anchors *anchors;
 	const struct fetch_policy *policy;
 	enum fetch_mode fetch_mode;
-	timestamp time;
+	bool fixed_time;
+	timestamp time; /* if it is fixed */
 	payload_set types;
 	uint32_t threads;
 	bool strict, revalidate, show_progress;
 };
+
+/* Fetching takes minutes, and brings objects that were issued meanwhile, so the clock is read at each use. */
+static inline timestamp settings_time(const struct validation_settings *settings)
+{
+	return settings->fixed_time ? settings->time : timestamp_now();
+}

@@ -11,7 +11,7 @@ enum source_state { SOURCE_IDLE, SOURCE_FETCHING, SOURCE_FRESH, SOURCE_STALE };
 
 struct source {
 	struct slice uri; /* first, as the key */
-	uint64_t number;
+	uint64_t number, subtree;
 	struct repository repository;
 	enum source_state state;
 	bool used, from_scratch;
@@ -84,9 +84,14 @@ void sources_request_file(struct sources *sources, uint64_t number, const char *
 	pthread_mutex_unlock(&sources->lock);
 }
 
-static void request_repository(const struct sources *sources, const struct source *source, uint64_t subtree)
+static void request_repository(const struct sources *sources, const struct source *source)
 {
-	struct fetch_request request = {.number = source->number, .uri = source->repository.uri, .subtree = subtree};
+	const struct repository *repository = &source->repository;
+	struct fetch_request request = {.number = source->number,
+	                                .uri = repository->uri,
+	                                .subtree = source->subtree,
+	                                .proven = repository->last_success && !repository->failures,
+	                                .known_bytes = repository->bytes};
 	if (!source->from_scratch)
 		request.bookmark = source->repository.bookmark;
 	send_request(sources, &request);
@@ -106,7 +111,7 @@ static void start_fetch(struct sources *sources, struct source *source, const st
 {
 	const struct repository *repository = &source->repository;
 	if (sources->walk->settings->fetch_mode == FETCH_DUE &&
-	    !schedule_is_due(repository->last_attempt, repository->failures, sources->now)) {
+	    !schedule_is_due(repository->last_attempt, repository->failures, repository->slowness, sources->now)) {
 		source->state = repository->failures ? SOURCE_STALE : SOURCE_FRESH;
 		if (repository->failures)
 			fault_raise(&source->report.fault, FAULT_CONNECT, "not tried, after %u failures in a row",
@@ -116,8 +121,8 @@ static void start_fetch(struct sources *sources, struct source *source, const st
 	source->state = SOURCE_FETCHING;
 	source->from_scratch = schedule_wants_snapshot(repository, sources->now);
 	sources->asked++;
-	const bool trusted = authority_depth(authority) < 2 || (repository->last_success && !repository->failures);
-	request_repository(sources, source, trusted ? 0 : subtree_of(authority));
+	source->subtree = authority_depth(authority) < 2 ? 0 : subtree_of(authority);
+	request_repository(sources, source);
 }
 
 /* Returns the source, if it is or has been known. */
@@ -216,6 +221,7 @@ static void end_fetch(struct sources *sources, struct source *source, bool succe
 	source->report.asked = true;
 	source->repository.failures += !succeeded;
 	source->repository.last_attempt = timestamp_now();
+	source->repository.slowness = source->subtree ? (uint32_t)(source->report.milliseconds / 1000) : 0;
 	if (source->from_scratch)
 		source->repository.last_snapshot = sources->now;
 	pthread_mutex_lock(&sources->lock);
@@ -249,7 +255,7 @@ void sources_take_reply(struct sources *sources, struct fetch_reply *reply)
 	}
 	source->from_scratch = true;
 	pthread_mutex_lock(&sources->lock);
-	request_repository(sources, source, 0);
+	request_repository(sources, source);
 	pthread_mutex_unlock(&sources->lock);
 }
 

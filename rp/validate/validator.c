@@ -121,7 +121,7 @@ static void judge_anchors(struct report *report)
 void validator_run(const struct validation_settings *settings, const char *store_directory, const char *spool,
                    int channel, struct table *table)
 {
-	*table = (struct table){.time = settings->time, .types = settings->types};
+	*table = (struct table){.types = settings->types};
 	name_anchors(settings, &table->report);
 	struct validator validator = {.walk = {.settings = settings,
 	                                       .wake = eventfd(0, EFD_CLOEXEC),
@@ -147,6 +147,7 @@ void validator_run(const struct validation_settings *settings, const char *store
 	}
 	coordinate(&validator);
 	pool_stop(walk->pool);
+	table->time = settings_time(settings);
 	log_at(LOG_DETAILS, "%" PRIu64 " CAs, %" PRIu64 " files verified", (uint64_t)walk->done_cas,
 	       (uint64_t)walk->verified_files);
 

@@ -1,10 +1,15 @@
 /* The parsers of what operators type or save. */
 #include "asn1/tal.h"
+#include "output/policy/policy.h"
 #include "rp/base/text.h"
 #include "rp/cli/options.h"
 #include "rp/path/answer.h"
 #include "rp/table/import.h"
+#include "rp/table/slurm.h"
+#include "rp/validate/constraints.h"
 #include "tests/fuzz/target.h"
+
+#include <assert.h>
 
 static void tal(struct buffer *text, struct error *error)
 {
@@ -43,12 +48,51 @@ static void table(struct buffer *text, struct error *error)
 	table_free(&parsed);
 }
 
+static void slurm(struct buffer *text, struct error *error)
+{
+	struct slurm parsed = {.file = "x"};
+	struct table table = {.types = ALL_PAYLOADS, .rules.max_providers = 3};
+	if (slurm_parse(buffer_slice(text), &parsed, error)) {
+		slurm_apply(&parsed, &table);
+		slurm_apply(&parsed, &table);
+		table_settle(&table);
+	}
+	table_free(&table);
+	slurm_free(&parsed);
+}
+
+/* The neighbours, zone, endorsements and constraints files, and the policy that is made of them. */
+static void rows(struct buffer *text, struct error *error)
+{
+	struct neighbours neighbours = {0};
+	struct zone zone = {0};
+	struct endorsements endorsements = {0};
+	struct constraints constraints = {0};
+	struct buffer out = {0};
+	constraints_parse(buffer_slice(text), &constraints, error);
+	endorsements_parse(buffer_slice(text), &endorsements, error);
+	zone_parse(buffer_slice(text), &zone, error);
+	if (neighbours_parse(buffer_slice(text), &neighbours, error)) {
+		const struct policy policy = {
+		    .local = 1, .neighbours = &neighbours, .zone = &zone, .endorsements = &endorsements};
+		policy_write_bird(&out, &policy);
+		policy_write_openbgpd(&out, &policy);
+		assert(!slice_has(buffer_slice(&out), '\\'));
+	}
+	buffer_free(&out);
+	constraints_free(&constraints);
+	endorsements_free(&endorsements);
+	VECTOR_FREE(&zone.members);
+	neighbours_free(&neighbours);
+}
+
 static void as_text(const char *name, struct slice input)
 {
 	static const struct {
 		const char *name;
 		void (*parse)(struct buffer *text, struct error *error);
-	} parsers[] = {{"tal", tal}, {"config", config}, {"path", path}, {"table", table}};
+	} parsers[] = {{"tal", tal},     {"config", config}, {"path", path},
+	               {"table", table}, {"slurm", slurm},   {"rows", rows}};
 	struct buffer text = {0};
 	struct error error;
 	buffer_append(&text, input);
@@ -59,5 +103,10 @@ static void as_text(const char *name, struct slice input)
 	buffer_free(&text);
 }
 
-const struct fuzz_target local_targets[] = {
-    {"tal", as_text}, {"config", as_text}, {"path", as_text}, {"table", as_text}, {0}};
+const struct fuzz_target local_targets[] = {{"tal", as_text},
+                                            {"config", as_text},
+                                            {"path", as_text},
+                                            {"table", as_text},
+                                            {"slurm", as_text},
+                                            {"rows", as_text},
+                                            {0}};

@@ -6,15 +6,18 @@ import tempfile
 from pathlib import Path
 
 import test_audit
+import test_filter
 import test_verify
+import test_zones
 from harness import ROOT, Site
 from paths import table_json
 from rpki import mrt
 from rpki.keys import ROUTER_KEY
 from rpki.router import pdu
 from samples import BROKEN, SOUND, TOLERATED
+from slurms import FULL, slurm
 
-TARGETS = ["cer", "crl", "mft", "roa", "asa", "tak", "gbr", "rrdp", "rtr", "mrt", "tal", "config", "path", "table"]
+TARGETS = ["cer", "crl", "mft", "roa", "asa", "tak", "gbr", "rrdp", "rtr", "mrt", "tal", "config", "path", "table", "slurm", "rows"]
 
 
 def rrdp_files(site):
@@ -46,4 +49,7 @@ def make_seeds():
     seeds["table"] += [text.encode() for text in test_verify.FORMS.values()] + [json.dumps({**table_json(), "routerKeys": [
         {"asn": "AS1", "SKI": ROUTER_KEY.ski.hex(), "routerPublicKey": base64.b64encode(ROUTER_KEY.spki).decode()}]}).encode()]
     seeds["config"] += [b"rtr [::1]:323\nrtr-allow = 10.0.0.0/8\nrtr-md5 = ::/0=x\ntime 2026-12-18T12:00:00Z\nfrom peer\nverbose 2"]
+    seeds["slurm"] += [json.dumps(document).encode() for document in (FULL, slurm(1))]
+    seeds["rows"] += [text.encode() for text in (test_filter.NEIGHBOURS, test_filter.ODD, test_zones.LISTS, "allow 1 - 9\ndeny ::/3 #",
+                                                 "community 1:2:3\nmembers 1, 2\naspa-extension no", "allow 10.0.0.0 - 10.0.0.9")]
     return seeds

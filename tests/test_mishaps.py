@@ -1,0 +1,192 @@
+"""Bad days: kills, full and read-only disks, jumping clocks and failing allocations."""
+
+import contextlib
+import os
+import random
+import shutil
+import signal
+import struct
+import subprocess
+import time
+
+import pytest
+
+from bench.measure import disk_bytes, memory_mib
+from harness import RELEASE, TOOLS, eventually, needs_root, read_table, uspas
+from rpki.world import DAY
+
+pytestmark = pytest.mark.usefixtures("release")
+# The system's TLS roots would take up most of each run.
+QUICK = {"SSL_CERT_FILE": os.devnull, "PATH": os.environ["PATH"]}
+PRELOAD = {**QUICK, "LD_PRELOAD": str(TOOLS / "mishaps.so")}
+
+
+class Change:
+    """A cache and an output from before a change, or from before anything, to start from again and again."""
+
+    def __init__(self, site, cold):
+        self.site, self.saved = site, site.folder / "saved"
+        for step in range(2):
+            for number in range(150):
+                site.ca.roa(f"r{number}", 1000 * step + number, "192.0.2.0/24")
+            site.ca.aspa("a", 64496, [step + 1])
+            if step == 0:
+                self.old = site.run()
+                self.old_output = site.output.read_bytes()
+                self.saved.mkdir() if cold else shutil.copytree(site.cache, self.saved)
+        self.new = site.run()
+
+    def restore(self):
+        shutil.rmtree(self.site.cache, ignore_errors=True)
+        shutil.copytree(self.saved, self.site.cache, dirs_exist_ok=True)
+        self.site.output.write_bytes(self.old_output)
+
+    def outcome(self):
+        _, aspas, vrps = read_table(self.site.output)
+        del aspas[65550]
+        return ["old", "new"][[(table.aspas, table.vrps) for table in (self.old, self.new)].index((aspas, vrps))]
+
+    def recovers(self):
+        self.site.run(env=QUICK)
+        return self.outcome() == "new"
+
+
+@pytest.mark.parametrize("cold", [True, False], ids=["cold", "delta"])
+def test_killed_at_200_random_points(site, cold):
+    change, rng, outcomes = Change(site, cold), random.Random(1), []
+
+    def run_for(seconds):
+        change.restore()
+        start = time.monotonic()
+        with subprocess.Popen([RELEASE, "run", *site.options()], env=QUICK, start_new_session=True, stderr=subprocess.DEVNULL) as process:
+            with contextlib.suppress(ProcessLookupError):
+                time.sleep(seconds) if seconds else process.wait()
+                rng.choice([os.kill, os.killpg])(process.pid, signal.SIGKILL)
+        return process.returncode, time.monotonic() - start
+
+    longest = run_for(0)[1]
+    while len(outcomes) < 200:
+        status, _ = run_for(rng.uniform(0.001, longest))
+        longest *= 1.02 if status else 0.9
+        outcomes += [change.outcome()] * (status == -signal.SIGKILL)
+        assert change.recovers() and not (site.cache / "store.damaged").exists()
+
+
+@pytest.mark.parametrize("cold", [True, False], ids=["cold", "delta"])
+def test_a_failing_allocation(site, cold):
+    change, rng, statuses = Change(site, cold), random.Random(2), []
+
+    def run(number):
+        change.restore()
+        return subprocess.run([RELEASE, "run", *site.options()], capture_output=True, text=True, timeout=60,
+                              env={**PRELOAD, "FAIL_ALLOCATION": str(number)})
+
+    total = int(run(0).stdout)
+    for number in rng.sample(range(1, total), int(os.environ.get("FAILURES", 60))):
+        done = run(number)
+        statuses.append(done.returncode)
+        assert done.returncode in (0, 2, 3) and change.outcome() == ("old" if done.returncode else "new"), (number, done.stderr)
+        assert change.recovers(), number
+    assert 3 in statuses
+
+
+@contextlib.contextmanager
+def small_disk(folder):
+    folder.mkdir(exist_ok=True)
+    subprocess.run(["mount", "-t", "tmpfs", "none", folder], check=True)
+    try:
+        yield lambda options: subprocess.run(["mount", "-o", f"remount,{options}", folder], check=True)
+    finally:
+        subprocess.run(["umount", "--lazy", folder], check=True)
+
+
+@needs_root
+@pytest.mark.parametrize("cold", [True, False], ids=["cold", "delta"])
+def test_a_full_disk(site, cold):
+    change, statuses = Change(site, cold), []
+    with small_disk(site.cache) as remount:
+        for room in 4, 40, 200, 400, 600, 800, 1000, 1300, 9000:
+            change.restore()
+            remount(f"size={disk_bytes(site.cache) // 1024 + room}k")
+            result = site.run(status=None, verbose=False)
+            statuses.append(change.outcome())
+            assert statuses[-1] == "new" or "No space left" in result.log or "disk is full" in result.log, result.log
+            remount("size=50m")
+            assert change.recovers() and not (site.cache / "store.damaged").exists()
+    assert (statuses[0], statuses[-1]) == ("old", "new")
+
+
+@needs_root
+def test_a_members_repository_cannot_fill_the_disk(filled):
+    leaf = filled.ca.child("leaf", [64496], repository=filled.world.repository())
+    for number in range(12):
+        leaf.put(f"{number}.xyz", bytes(1 << 20))
+    with small_disk(filled.cache) as remount:
+        remount("size=10m")
+        result = filled.run()
+    assert len(result.aspas) == 2 and result.about(leaf.repository.notify) == {"limit"}
+
+
+@needs_root
+def test_a_read_only_cache_is_named_and_can_still_be_asked(filled):
+    with small_disk(filled.cache) as remount:
+        filled.run()
+        remount("ro")
+        assert f"cannot write to the cache {filled.cache}: Read-only" in filled.run(status=3).log
+        assert "a.asa" in uspas("explain", "--cache", filled.cache, 64496, status=0).stdout
+
+
+@needs_root
+def test_serve_goes_on_when_the_disk_fills(service):
+    with small_disk(service.site.cache) as remount, service.running():
+        router = service.router()
+        remount(f"size={disk_bytes(service.site.cache) // 1024 + 4}k")
+        service.site.ca.remove("a.asa")
+        service.cycle()
+        assert service.metric("cycle_failures_total") == 1 and router.update() == []
+        remount("size=50m")
+        service.cycle()
+        assert len(router.update()) == 1
+
+
+@pytest.mark.parametrize("jump", [400 * DAY, -400 * DAY])
+def test_a_clock_that_jumps_and_comes_back(service, jump):
+    clock = service.site.write("clock", bytes(8))
+
+    def shift(seconds):
+        with clock.open("r+b") as file:
+            file.write(struct.pack("q", seconds))
+
+    with service.running(env={**PRELOAD, "CLOCK_FILE": str(clock)}):
+        router, before = service.router(), service.site.output.read_bytes()
+        shift(jump)
+        service.cycle()
+        assert service.metric("cycle_failures_total") == 1 and service.site.output.read_bytes() == before
+        eventually(lambda: router.update() is not None and len(router.vrps) == (0 if jump > 0 else 2))
+        shift(0)
+        service.site.ca.remove("a.asa")
+        service.cycle()
+        router.update()
+        assert len(router.vrps) == 2 and set(router.aspas) == {64497, 65550}
+    assert service.site.repo.web.log.count(service.site.repo.snapshot) == 0
+
+
+def test_cycles_of_churn_leave_nothing_behind(service):
+    """$CYCLES sets their number; `make soak` runs a thousand."""
+    site, cycles, samples = service.site, int(os.environ.get("CYCLES", 60)), []
+    with service.running("--history", 5, env=QUICK):
+        router = service.router()
+        for cycle in range(cycles):
+            site.ca.roa(f"r{cycle % 7}", cycle, "192.0.2.0/24")
+            site.ca.aspa("a", 64496, [cycle + 1])
+            site.repo.deltas = dict(list(site.repo.deltas.items())[-5:])
+            service.cycle()
+            service.router().socket.close()
+            assert router.update() and service.get("/json").status == service.get("/api/status").status == 200
+            if cycle in (cycles // 3, cycles - 1):
+                eventually(lambda: service.metric("rtr_clients") == 1)
+                time.sleep(0.2)
+                samples.append((memory_mib(service.process.pid), len(os.listdir(f"/proc/{service.process.pid}/fd")), disk_bytes(site.cache)))
+    print("memory in MiB, descriptors, disk:", samples)
+    (memory, descriptors, disk), after = samples
+    assert after[0] <= memory + 0.3 and after[1] == descriptors and after[2] <= disk + 32768
