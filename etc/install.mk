@@ -11,7 +11,8 @@ DATA = man/uspas.1:$(mandir)/man1/uspas.1 man/uspas.conf.5:$(mandir)/man5/uspas.
 	$(foreach file,$(wildcard etc/systemd/*),$(file):$(unitdir)/$(notdir $(file))) \
 	$(foreach file,$(wildcard etc/tals/*),$(file):$(datadir)/uspas/tals/$(notdir $(file))) \
 	$(foreach file,README.md SECURITY.md $(wildcard docs/*),$(file):$(docdir)/$(file))
-LOCALIZE = sed -e 's|/usr/bin/uspas|$(bindir)/uspas|g; s|/etc/uspas/|$(sysconfdir)/uspas/|g; s|/usr/share/uspas|$(datadir)/uspas|g'
+LOCALIZE = sed -e 's|/usr/bin/uspas|$(bindir)/uspas|g; s|/etc/uspas/|$(sysconfdir)/uspas/|g; s|/usr/share/uspas|$(datadir)/uspas|g' \
+	-e 's|/usr/share/doc/uspas|$(docdir)|g'
 
 install: uspas
 	install -D -m 755 uspas "$(DESTDIR)$(bindir)/uspas"

@@ -14,7 +14,7 @@ _uspas() {
 		--list) words="csv jsonl" ;;
 		filter) words="bird bird-compiled openbgpd" ;;
 		--output)
-			words="json= bird= openbgpd= csv= notation= metrics="
+			words="json= bird= bird-roa= openbgpd= csv= notation= metrics="
 			compopt -o nospace 2>/dev/null
 			;;
 		esac

@@ -46,4 +46,12 @@ static const struct section sections[] = {
     {PROTOCOL("aspa", "ASPAS"), .items = ITEMS_ASPAS, .write_item = write_aspa, .needs = PAYLOAD_BIT(PAYLOAD_ASPA)},
 };
 
+/* For BIRD before 2.16, whose policy is compiled from the ASPAs of the same run. */
+static const struct section roa_sections[] = {
+    {.write_head = write_head},
+    {PROTOCOL("roa4", "ROAS4"), .items = ITEMS_IPV4, .write_item = write_vrp},
+    {PROTOCOL("roa6", "ROAS6"), .items = ITEMS_IPV6, .write_item = write_vrp},
+};
+
 const struct format bird_format = {"bird", "text/plain", sections, COUNT_OF(sections), true};
+const struct format bird_roa_format = {"bird-roa", "text/plain", roa_sections, COUNT_OF(roa_sections), true};

@@ -21,7 +21,8 @@ struct format {
 	bool payloads_only; /* the text has no times or counts that change while the payloads stay */
 };
 
-extern const struct format json_format, bird_format, openbgpd_format, csv_format, notation_format, metrics_format;
+extern const struct format json_format, bird_format, bird_roa_format, openbgpd_format, csv_format, notation_format,
+    metrics_format;
 /* Ends with NULL. */
 extern const struct format *const all_formats[];
 

@@ -63,8 +63,8 @@ test: $(PEERS)/bin/bgpd lint test-programs build/fuzz/fuzzer
 test-threads: build/threads/uspas
 	BUILD=build/threads $(PYTEST) $(PARALLEL) $(foreach name,reuse rrdp rsync chain manifests serve audit,tests/test_$(name).py)
 
-test-install:
-	$(PYTEST) tests/installing.py
+test-install: deb $(PEERS)/bin/bgpd
+	unshare --mount --net sh -c 'ip link set lo up && ip address add 192.0.2.1 dev lo && $(PYTEST) tests/installing.py $(ONLY)'
 
 soak: uspas $(TOOLS)
 	CYCLES=1000 $(PYTEST) -s tests/test_mishaps.py -k churn

@@ -33,8 +33,7 @@ def policy(site):
 
     def make(net, target, *options):
         tables, path = site.folder / "tables", site.folder / "policy"
-        site.run("--output", f"bird={tables}", *["--only", "roa"] * (target != "bird"))
-        site.run()
+        site.run("--output", f"{'bird' if target == 'bird' else 'bird-roa'}={tables}")
         uspas("filter", target, "--cache", site.cache, "--neighbors", site.write("neighbors", NEIGHBOURS), "--write", path, *options, status=0)
         static = "" if "--rtr-server" in options else f'include "{tables}";\n'
         own = "protocol static own { ipv4; route 10.99.0.0/16 blackhole; route 10.98.0.0/16 blackhole; }\n"

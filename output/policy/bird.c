@@ -25,8 +25,8 @@ void bird_write_prefix_match(struct buffer *out, const struct prefixes *prefixes
 static void write_caches(struct buffer *out, const struct policy *policy)
 {
 	if (policy->caches.count == 0) {
-		buffer_format(out, "# Include it after the `bird` output%s, which defines the tables.\n",
-		              policy->compiled ? " of --only roa" : "");
+		buffer_format(out, "# Include it after the `bird%s` output, which defines the tables.\n",
+		              policy->compiled ? "-roa" : "");
 		return;
 	}
 	buffer_format(out, "\nroa4 table ROAS4;\nroa6 table ROAS6;\n%s", policy->compiled ? "" : "aspa table ASPAS;\n");

@@ -30,8 +30,9 @@ const struct option option_table[] = {
      FLAG(strict)},
 
     {"tal", "FILE|DIR", CYCLE, "trust anchors (default: the five regional registries')", LIST(tals), .path = IS_PATH},
-    {"output", "FORMAT=FILE", CYCLE, "write json, bird, openbgpd, csv, notation or metrics; - is standard output",
-     LIST(outputs), .path = PATH_AFTER_EQUALS, .check = check_output},
+    {"output", "FORMAT=FILE", CYCLE,
+     "write json, bird, bird-roa, openbgpd, csv, notation or metrics; - is standard output", LIST(outputs),
+     .path = PATH_AFTER_EQUALS, .check = check_output},
     {"only", "TYPE", CYCLE, "validate and output only aspa, roa or bgpsec payloads", LIST(only),
      .check = check_payload_types},
     {"confederation", "GLOBAL=M1,M2", CYCLE | FOR_LINT | FOR_FILTER, "treat these members as the confederation GLOBAL",

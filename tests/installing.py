@@ -1,0 +1,124 @@
+"""Installs uspas in each way and follows the manual. `make test-install` runs this in a network of its own."""
+
+import json
+import shutil
+import socket
+import subprocess
+
+import pytest
+
+from container import booted
+from harness import ROOT, eventually
+from manual import examples
+from peers import BIRDS, OLD_BIRD, bird, check_bgpd
+from rpki.router import Router
+
+CONFIG = "/etc/uspas/uspas.conf"
+CRON, RTR, STATIC = examples("recipes", "sh")
+
+
+@pytest.fixture
+def machine(filled, tmp_path_factory):
+    """/srv/rpki.conf has the options that point uspas at the generated RPKI."""
+    filled.world.publish()
+    with booted(tmp_path_factory.mktemp("machine")) as made:
+        shutil.copytree(filled.world.tals, made.path("/srv/tals"))
+        shutil.copy(filled.world.tls[0], made.path("/srv/roots.pem"))
+        made.path("/srv/rpki.conf").write_text("tal = /srv/tals\nca-file = /srv/roots.pem\nallow-local-hosts\n")
+        for built in [*ROOT.glob("build/uspas_*.deb"), *ROOT.glob("build/uspas-*.tar.gz")]:
+            shutil.copy(built, made.path("/srv"))
+        made.shell("useradd --create-home newcomer")
+        yield made
+
+
+@pytest.fixture
+def packaged(machine):
+    machine.shell(f"dpkg --install /srv/uspas_*.deb; cat /srv/rpki.conf >>{CONFIG}")
+    return machine
+
+
+def providers(machine):
+    table = json.loads(machine.path("/var/lib/uspas/rpki.json").read_text())
+    return {entry["customer_asid"]: entry["providers"] for entry in table["aspas"]}[64496]
+
+
+def does_its_job(machine):
+    assert "AS64496 => AS64500, AS4200000000\n" in machine.shell("uspas run --config /srv/rpki.conf --output notation=-", "newcomer")
+    assert machine.shell("uspas verify --from customer '1 64496'", "newcomer", 1).startswith("invalid")
+
+
+def test_the_package(packaged):
+    does_its_job(packaged)
+    assert packaged.shell("systemctl is-enabled uspas uspas-run.timer", status=1).split() == ["disabled"] * 2
+    assert packaged.shell("systemd-analyze verify --man=no /lib/systemd/system/uspas*") == ""
+    completed = packaged.shell("bash -c '. /usr/share/bash-completion/completions/uspas; COMP_WORDS=(uspas run --off); COMP_CWORD=2;"
+                               " _uspas uspas; echo $COMPREPLY'")
+    assert completed == "--offline\n"
+    assert packaged.shell("dpkg --purge uspas >/dev/null; find /etc /usr /var/lib /var/cache -xdev -iname 'uspas*'") == ""
+
+
+def test_the_tarball_without_autoconf(machine):
+    machine.shell("rm /usr/bin/autoconf")
+    machine.shell("tar -xf /srv/uspas-*.tar.gz; cd uspas-*; ./configure --prefix=/usr/local --sysconfdir=/etc; make -j2;"
+                  " make install DESTDIR=$HOME/staged; test -x ../staged/usr/local/bin/uspas", "newcomer")
+    machine.shell("make -C /home/newcomer/uspas-* install; mv /home/newcomer/uspas-* /root/source")
+    does_its_job(machine)
+    machine.shell(examples("installing", "sh")[2].replace("sudo ", "") + f"cat /srv/rpki.conf >>{CONFIG}; systemctl start uspas-run")
+    assert providers(machine) == [64500, 4200000000]
+    assert machine.shell("make -sC /root/source uninstall; find /usr/local /etc/uspas -ipath '*uspas*' -type f") == f"{CONFIG}\n"
+
+
+def test_a_clone_with_clang(machine):
+    subprocess.run(["git", "clone", "--quiet", f"file://{ROOT}", machine.path("/home/newcomer/clone")], check=True)
+    machine.shell("chown -R newcomer /home/newcomer")
+    machine.shell("cd clone; make configure; ./configure CC=clang --prefix=$HOME/.local; make -j2 install WERROR=-Werror;"
+                  " cd; rm -rf clone", "newcomer")
+    does_its_job(machine)
+
+
+def test_the_cron_recipe(packaged, filled):
+    assert packaged.shell(f"mkdir -p /etc/cron.d; {CRON}") == ""
+    assert "a.asa" in packaged.shell("uspas explain AS64496", "newcomer")
+    user, job = packaged.path("/etc/cron.d/uspas").read_text().splitlines()[-1].split(maxsplit=6)[5:]
+    for provider, step in (1, lambda: packaged.shell(job, user)), (2, lambda: packaged.shell("systemctl enable --now uspas-run.timer")):
+        filled.ca.aspa("a", 64496, [provider])
+        filled.world.publish()
+        step()
+        eventually(lambda: providers(packaged) == [provider], 150)
+
+
+def test_the_rtr_recipe(packaged, filled):
+    filled.ca.child("rsync", [64499], repository=filled.world.repository(rrdp=False)).aspa("r", 64499, [7])
+    filled.world.publish()
+    packaged.shell(RTR)
+    for generation in BIRDS:
+        with bird(generation, filled.folder, examples("recipes", "bird")[0]) as router:
+            eventually(lambda: router.aspa_verdict([7, 64499]) == "valid")
+    assert "min-version 2" in check_bgpd(filled.folder, examples("recipes", "bgpd")[0])
+    filled.ca.aspa("a", 64496, [1])
+    filled.world.publish()
+    packaged.shell("systemctl reload uspas")
+    eventually(lambda: providers(packaged) == [1])
+    packaged.shell("dpkg --install /srv/uspas_*.deb; systemctl is-active uspas")
+    router = Router(socket.create_connection(("192.0.2.1", 323)), 2)
+    router.query()
+    assert list(router.aspas[64496]) == [1]
+    assert "Result=success" in packaged.shell("systemctl stop uspas; systemctl show uspas")
+
+
+def load_the_static_policy(packaged, folder, generation):
+    config = examples("recipes", "bird")[1].replace("/var/lib", str(packaged.path("/var/lib")))
+    with bird(generation, folder, config) as router:
+        assert "uspas_import_as64500" in router.ask("show protocols all transit")
+        eventually(lambda: router.evaluate("uspas_aspa(prepend(prepend(+empty+, 64496), 1), true) = USPAS_INVALID") == "TRUE")
+
+
+def test_the_static_recipe(packaged, filled):
+    assert packaged.shell(STATIC) == ""
+    for generation in BIRDS:
+        load_the_static_policy(packaged, filled.folder, generation)
+    packaged.shell(f"sed -i '/^output = bird/d; /^neighbors/d' {CONFIG}; rm /var/lib/uspas/*; ln -sf /bin/echo /usr/sbin/birdc")
+    with packaged.path(CONFIG).open("a") as file:
+        file.write(examples("recipes", "conf")[0])
+    packaged.shell("systemctl start uspas-run")
+    load_the_static_policy(packaged, filled.folder, OLD_BIRD)

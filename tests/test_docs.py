@@ -1,0 +1,65 @@
+"""The manual says what the program does."""
+
+import re
+
+import pytest
+
+from harness import ROOT, uspas
+from manual import PAGES, examples, page
+
+
+def commands():
+    return re.findall(r"^  ([a-z]+) ", uspas("--help").stdout, re.M)
+
+
+def test_the_man_page_has_each_option_with_its_commands_and_default():
+    real = {}
+    for command in commands():
+        for name, text in re.findall(r"^  --(\S+)(.*?)(?=^  --|\Z)", uspas(command, "--help").stdout, re.M | re.S):
+            real.setdefault(name, (re.findall(r"default\s+(\d+)", text), set()))[1].add(command)
+    entries = re.findall(r"^\.It Fl -(\S+)(.*?)^\.Bq ([^\n]*)", (ROOT / "man/uspas.1").read_text(), re.M | re.S)
+    assert len(real) > 60 and real == {
+        name: (re.findall(r"default\s+(\d+)", text), set(commands() if users == "all" else users.split(", ")))
+        for name, text, users in entries}
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_links_lead_somewhere(path):
+    for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", path.read_text()):
+        target = path.parent / (file or path.name)
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+    assert path.parent == ROOT or f"docs/{path.name}" in PAGES[0].read_text()
+
+
+def test_every_fault_code_is_documented_and_tested():
+    faults = re.findall(r'X\(\w+,\s*"([^"]+)",\s*"([^"]+)",\s*"([^"]+)"', (ROOT / "rp/base/fault_codes.h").read_text().replace("\\", ""))
+    assert re.findall(r"^\| `(.*)` \| (.*) \| (.*) \|$", page("faults"), re.M) == [(code, text, rule) for code, rule, text in faults]
+    tests = "".join(path.read_text() for path in (ROOT / "tests").glob("*.py"))
+    assert len(faults) > 100 and not [code for code, _, _ in faults if f'"{code}"' not in tests and f"[{code}," not in tests]
+
+
+def test_every_limit_is_documented_with_its_value():
+    units = {"KIB": 2**10, "MIB": 2**20, "GIB": 2**30}
+    defined = re.findall(r"^#define ((?:LIMIT|DEFAULT)_\w+) \(?(\d+)(?: \* (\d+|[A-Z]+))?", (ROOT / "rp/base/limits.h").read_text(), re.M)
+    listed = re.findall(r"^\| `(\w+)` \| ([\d,]+) ?(\w*) \|", page("limits"), re.M)
+    assert len(listed) > 40 and {name: int(number.replace(",", "")) * units.get(unit.upper(), 1) for name, number, unit in listed} == {
+        name: int(number) * (units.get(factor) or int(factor or 1)) for name, number, factor in defined}
+
+
+def test_every_metric_is_documented(service):
+    with service.running():
+        names = re.findall(r"^# TYPE uspas_(\w+)", service.get("/metrics").text, re.M)
+    assert len(names) > 30 and not [name for name in names if f"`{name}`" not in page("outputs")]
+
+
+def test_the_example_files_work(filled):
+    filled.write("tals/ta.constraints", examples("merging", "constraints")[0])
+    result = filled.run("--slurm", filled.write("slurm", examples("merging", "json")[0]), "--only", "aspa,roa")
+    assert result.aspas == {64496: [64500, 64501], 64497: [0]} and result.about("r.roa") == {"constraint"}
+    files = [word for name, kind in (("paths", "neighbors"), ("zones", "zone"), ("zones", "endorsements"))
+             for word in (f"--{kind}", filled.write(kind, examples(name, kind)[0]))]
+    policy = uspas("filter", "--cache", filled.cache, *files, status=0).stdout
+    assert "Transit A" in policy and "USPAS_VERIFIED = (64496, 1)" in policy and "203.0.113.0/24+" in policy
