@@ -40,6 +40,7 @@ def booted(folder):
         (root / "usr/sbin/policy-rc.d").unlink(missing_ok=True)
         process = stack.enter_context(running(
             "systemd-nspawn", "--boot", "--register=no", "--keep-unit", "--link-journal=no", "--directory", root, f"--tmpfs={ROOT}",
+            "--system-call-filter=landlock_create_ruleset landlock_add_rule landlock_restrict_self",
             "systemd.unit=basic.target", log=folder / "boot.log"))
 
         def ready():

@@ -29,6 +29,7 @@ def machine(filled, tmp_path_factory):
             shutil.copy(built, made.path("/srv"))
         made.shell("useradd --create-home newcomer")
         yield made
+        print(made.shell("journalctl --identifier uspas"))
 
 
 @pytest.fixture
@@ -79,22 +80,24 @@ def test_a_clone_with_clang(machine):
 def test_the_cron_recipe(packaged, filled):
     assert packaged.shell(f"mkdir -p /etc/cron.d; {CRON}") == ""
     assert "a.asa" in packaged.shell("uspas explain AS64496", "newcomer")
+    packaged.shell("sed -i 's/^RandomizedDelaySec=.*/AccuracySec=1/' /lib/systemd/system/uspas-run.timer")
     user, job = packaged.path("/etc/cron.d/uspas").read_text().splitlines()[-1].split(maxsplit=6)[5:]
     for provider, step in (1, lambda: packaged.shell(job, user)), (2, lambda: packaged.shell("systemctl enable --now uspas-run.timer")):
         filled.ca.aspa("a", 64496, [provider])
         filled.world.publish()
         step()
-        eventually(lambda: providers(packaged) == [provider], 150)
+        eventually(lambda: providers(packaged) == [provider])
 
 
 def test_the_rtr_recipe(packaged, filled):
     filled.ca.child("rsync", [64499], repository=filled.world.repository(rrdp=False)).aspa("r", 64499, [7])
     filled.world.publish()
     packaged.shell(RTR)
+    eventually(packaged.path("/var/lib/uspas/rpki.json").exists)
     for generation in BIRDS:
         with bird(generation, filled.folder, examples("recipes", "bird")[0]) as router:
             eventually(lambda: router.aspa_verdict([7, 64499]) == "valid")
-    assert "min-version 2" in check_bgpd(filled.folder, examples("recipes", "bgpd")[0])
+    assert "rtr 192.0.2.1" in check_bgpd(filled.folder, examples("recipes", "bgpd")[0])
     filled.ca.aspa("a", 64496, [1])
     filled.world.publish()
     packaged.shell("systemctl reload uspas")
@@ -104,12 +107,13 @@ def test_the_rtr_recipe(packaged, filled):
     router.query()
     assert list(router.aspas[64496]) == [1]
     assert "Result=success" in packaged.shell("systemctl stop uspas; systemctl show uspas")
+    assert "lacks" not in packaged.shell("journalctl --identifier uspas")
 
 
 def load_the_static_policy(packaged, folder, generation):
     config = examples("recipes", "bird")[1].replace("/var/lib", str(packaged.path("/var/lib")))
     with bird(generation, folder, config) as router:
-        assert "uspas_import_as64500" in router.ask("show protocols all transit")
+        assert "uspas_import_as64500" in router.ask("show protocols all upstream")
         eventually(lambda: router.evaluate("uspas_aspa(prepend(prepend(+empty+, 64496), 1), true) = USPAS_INVALID") == "TRUE")
 
 
