@@ -26,6 +26,7 @@ static void advance(struct der *der, size_t size)
 
 static bool measure(const struct der *der, unsigned depth, struct element *element);
 
+/* NOLINTNEXTLINE(misc-no-recursion): LIMIT_BER_DEPTH bounds it */
 static bool measure_indefinite(const struct der *der, unsigned depth, struct element *element)
 {
 	if (!der->ber || !(der->rest.data[0] & DER_CONSTRUCTED))
@@ -48,6 +49,7 @@ static bool measure_indefinite(const struct der *der, unsigned depth, struct ele
 	return true;
 }
 
+/* NOLINTNEXTLINE(misc-no-recursion): LIMIT_BER_DEPTH bounds it */
 static bool measure(const struct der *der, unsigned depth, struct element *element)
 {
 	const struct slice bytes = der->rest;
@@ -226,6 +228,7 @@ struct slice der_bit_bytes(struct der *der)
 	return bits.bytes;
 }
 
+/* NOLINTNEXTLINE(misc-no-recursion): LIMIT_BER_DEPTH bounds it */
 static size_t join_octets(struct der pieces, unsigned depth, uint8_t *joined)
 {
 	size_t size = 0;

@@ -37,8 +37,10 @@ def main(program: str) -> None:
         populate(world)
         run = [program, "run", *world.options(), "--cache", f"{folder}/cache"]
         show("Three repositories on loopback, over RRDP and rsync. One ASPA is forged.", [*run, "-v"])
-        show("The table. AS64496 and AS64497 have two ASPAs each.",
-             [*run, "--offline", "--output", "notation=-", "--output", "csv=-"])
+        show(
+            "The table. AS64496 and AS64497 have two ASPAs each.",
+            [*run, "--offline", "--output", "notation=-", "--output", "csv=-"],
+        )
         world.close()
 
 

@@ -38,8 +38,15 @@ def assert_no_sanitizer_report(text):
 
 
 def uspas(*words, status=None, stdin=None, wrapper=(), **options):
-    done = subprocess.run([*wrapper, USPAS, *map(str, words)], input=stdin, capture_output=True, text=True,
-                          errors="replace", timeout=120, **options)
+    done = subprocess.run(
+        [*wrapper, USPAS, *map(str, words)],
+        input=stdin,
+        capture_output=True,
+        text=True,
+        errors="replace",
+        timeout=120,
+        **options,
+    )
     assert_no_sanitizer_report(done.stderr)
     assert done.returncode in ((0, 1, 2, 3) if status is None else (status,)), done.stderr + done.stdout[:2000]
     return done
@@ -60,7 +67,9 @@ def eventually(probe, seconds=30):
 @contextlib.contextmanager
 def running(*command, log=os.devnull, **options):
     with open(log, "a") as file:
-        process = subprocess.Popen(list(map(str, command)), stdin=subprocess.DEVNULL, stdout=file, stderr=file, **options)
+        process = subprocess.Popen(
+            list(map(str, command)), stdin=subprocess.DEVNULL, stdout=file, stderr=file, **options
+        )
     try:
         yield process
     finally:
@@ -116,6 +125,9 @@ class Site:
 
     def write(self, name, content):
         path = self.folder / name
-        path.write_bytes(content if isinstance(content, bytes) else
-                         (content if isinstance(content, str) else json.dumps(content, indent=1)).encode())
+        path.write_bytes(
+            content
+            if isinstance(content, bytes)
+            else (content if isinstance(content, str) else json.dumps(content, indent=1)).encode()
+        )
         return path

@@ -44,7 +44,9 @@ def providers(machine):
 
 
 def does_its_job(machine):
-    assert "AS64496 => AS64500, AS4200000000\n" in machine.shell("uspas run --config /srv/rpki.conf --output notation=-", "newcomer")
+    assert "AS64496 => AS64500, AS4200000000\n" in machine.shell(
+        "uspas run --config /srv/rpki.conf --output notation=-", "newcomer"
+    )
     assert machine.shell("uspas verify --from customer '1 64496'", "newcomer", 1).startswith("invalid")
 
 
@@ -52,28 +54,44 @@ def test_the_package(packaged):
     does_its_job(packaged)
     assert packaged.shell("systemctl is-enabled uspas uspas-run.timer", status=1).split() == ["disabled"] * 2
     assert packaged.shell("systemd-analyze verify --man=no /lib/systemd/system/uspas*") == ""
-    completed = packaged.shell("bash -c '. /usr/share/bash-completion/completions/uspas; COMP_WORDS=(uspas run --off); COMP_CWORD=2;"
-                               " _uspas uspas; echo $COMPREPLY'")
+    completed = packaged.shell(
+        "bash -c '. /usr/share/bash-completion/completions/uspas; COMP_WORDS=(uspas run --off); COMP_CWORD=2;"
+        " _uspas uspas; echo $COMPREPLY'"
+    )
     assert completed == "--offline\n"
-    assert packaged.shell("dpkg --purge uspas >/dev/null; find /etc /usr /var/lib /var/cache -xdev -iname 'uspas*'") == ""
+    assert (
+        packaged.shell("dpkg --purge uspas >/dev/null; find /etc /usr /var/lib /var/cache -xdev -iname 'uspas*'") == ""
+    )
 
 
 def test_the_tarball_without_autoconf(machine):
     machine.shell("rm /usr/bin/autoconf")
-    machine.shell("tar -xf /srv/uspas-*.tar.gz; cd uspas-*; ./configure --prefix=/usr/local --sysconfdir=/etc; make -j2;"
-                  " make install DESTDIR=$HOME/staged; test -x ../staged/usr/local/bin/uspas", "newcomer")
+    machine.shell(
+        "tar -xf /srv/uspas-*.tar.gz; cd uspas-*; ./configure --prefix=/usr/local --sysconfdir=/etc; make -j2;"
+        " make install DESTDIR=$HOME/staged; test -x ../staged/usr/local/bin/uspas",
+        "newcomer",
+    )
     machine.shell("make -C /home/newcomer/uspas-* install; mv /home/newcomer/uspas-* /root/source")
     does_its_job(machine)
-    machine.shell(examples("installing", "sh")[2].replace("sudo ", "") + f"cat /srv/rpki.conf >>{CONFIG}; systemctl start uspas-run")
+    machine.shell(
+        examples("installing", "sh")[2].replace("sudo ", "")
+        + f"cat /srv/rpki.conf >>{CONFIG}; systemctl start uspas-run"
+    )
     assert providers(machine) == [64500, 4200000000]
-    assert machine.shell("make -sC /root/source uninstall; find /usr/local /etc/uspas -ipath '*uspas*' -type f") == f"{CONFIG}\n"
+    assert (
+        machine.shell("make -sC /root/source uninstall; find /usr/local /etc/uspas -ipath '*uspas*' -type f")
+        == f"{CONFIG}\n"
+    )
 
 
 def test_a_clone_with_clang(machine):
     subprocess.run(["git", "clone", "--quiet", f"file://{ROOT}", machine.path("/home/newcomer/clone")], check=True)
     machine.shell("chown -R newcomer /home/newcomer")
-    machine.shell("cd clone; make configure; ./configure CC=clang --prefix=$HOME/.local; make -j2 install WERROR=-Werror;"
-                  " cd; rm -rf clone", "newcomer")
+    machine.shell(
+        "cd clone; make configure; ./configure CC=clang --prefix=$HOME/.local; make -j2 install WERROR=-Werror;"
+        " cd; rm -rf clone",
+        "newcomer",
+    )
     does_its_job(machine)
 
 
@@ -82,7 +100,10 @@ def test_the_cron_recipe(packaged, filled):
     assert "a.asa" in packaged.shell("uspas explain AS64496", "newcomer")
     packaged.shell("sed -i 's/^RandomizedDelaySec=.*/AccuracySec=1/' /lib/systemd/system/uspas-run.timer")
     user, job = packaged.path("/etc/cron.d/uspas").read_text().splitlines()[-1].split(maxsplit=6)[5:]
-    for provider, step in (1, lambda: packaged.shell(job, user)), (2, lambda: packaged.shell("systemctl enable --now uspas-run.timer")):
+    for provider, step in (1, lambda: packaged.shell(job, user)), (
+        2,
+        lambda: packaged.shell("systemctl enable --now uspas-run.timer"),
+    ):
         filled.ca.aspa("a", 64496, [provider])
         filled.world.publish()
         step()
@@ -114,14 +135,18 @@ def load_the_static_policy(packaged, folder, generation):
     config = examples("recipes", "bird")[1].replace("/var/lib", str(packaged.path("/var/lib")))
     with bird(generation, folder, config) as router:
         assert "uspas_import_as64500" in router.ask("show protocols all upstream")
-        eventually(lambda: router.evaluate("uspas_aspa(prepend(prepend(+empty+, 64496), 1), true) = USPAS_INVALID") == "TRUE")
+        eventually(
+            lambda: router.evaluate("uspas_aspa(prepend(prepend(+empty+, 64496), 1), true) = USPAS_INVALID") == "TRUE"
+        )
 
 
 def test_the_static_recipe(packaged, filled):
     assert packaged.shell(STATIC) == ""
     for generation in BIRDS:
         load_the_static_policy(packaged, filled.folder, generation)
-    packaged.shell(f"sed -i '/^output = bird/d; /^neighbors/d' {CONFIG}; rm /var/lib/uspas/*; ln -sf /bin/echo /usr/sbin/birdc")
+    packaged.shell(
+        f"sed -i '/^output = bird/d; /^neighbors/d' {CONFIG}; rm /var/lib/uspas/*; ln -sf /bin/echo /usr/sbin/birdc"
+    )
     with packaged.path(CONFIG).open("a") as file:
         file.write(examples("recipes", "conf")[0])
     packaged.shell("systemctl start uspas-run")

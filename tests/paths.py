@@ -8,13 +8,18 @@ VRPS = [(1, "192.0.2.0/24", 25), (0, "10.0.0.0/8", 32), (2, "2001:db8::/32", 48)
 
 
 def table_json(aspas=TABLE, vrps=VRPS):
-    return {"roas": [{"asn": asn, "prefix": prefix, "maxLength": longest} for asn, prefix, longest in vrps],
-            "aspas": [{"customer_asid": customer, "providers": providers} for customer, providers in aspas.items()]}
+    return {
+        "roas": [{"asn": asn, "prefix": prefix, "maxLength": longest} for asn, prefix, longest in vrps],
+        "aspas": [{"customer_asid": customer, "providers": providers} for customer, providers in aspas.items()],
+    }
 
 
 def random_table(rng, asns):
-    return {asn: sorted(rng.sample([other for other in asns if other != asn], rng.randint(0, 5))) or [0]
-            for asn in asns if rng.random() < 0.8}
+    return {
+        asn: sorted(rng.sample([other for other in asns if other != asn], rng.randint(0, 5))) or [0]
+        for asn in asns
+        if rng.random() < 0.8
+    }
 
 
 def random_path(rng, table, asns):
@@ -29,5 +34,7 @@ def random_path(rng, table, asns):
 
 
 def verdicts(table_path, paths, *options):
-    lines = uspas("verify", "--table", table_path, *options, stdin="".join(" ".join(map(str, p)) + "\n" for p in paths)).stdout
+    lines = uspas(
+        "verify", "--table", table_path, *options, stdin="".join(" ".join(map(str, p)) + "\n" for p in paths)
+    ).stdout
     return [line.split()[0] for line in lines.splitlines()]

@@ -62,6 +62,7 @@ def bird(generation, folder, config, name="bird", prefix=()):
     path, control, log = (folder / f"{name}.{ending}" for ending in ("conf", "ctl", "log"))
     path.write_text(f'log stderr all;\n{"" if "router id" in config else "router id 192.0.2.1;"}\n{config}')
     with running(*prefix, PEERS / generation, "-f", "-c", path, "-s", control, log=log) as process:
+
         def ready():
             assert process.poll() is None, log.read_text()
             return "up and running" in Bird(control).ask("show status")
@@ -75,9 +76,13 @@ def compiled_verdicts(generation, folder, table, paths):
     (folder / "neighbors").write_text("local-as 64999\n1 peer")
     text = uspas("filter", "bird-compiled", "--table", table, "--neighbors", folder / "neighbors", status=0).stdout
     with bird(generation, folder, f"roa4 table ROAS4; roa6 table ROAS6; protocol device {{}}\n{text}") as router:
-        return [[["valid", "unknown", "invalid"][int(answer)]
-                 for answer in router.evaluate_all(f"uspas_aspa({bird_path(path)}, {upstream})" for path in paths)]
-                for upstream in ("true", "false")]
+        return [
+            [
+                ["valid", "unknown", "invalid"][int(answer)]
+                for answer in router.evaluate_all(f"uspas_aspa({bird_path(path)}, {upstream})" for path in paths)
+            ]
+            for upstream in ("true", "false")
+        ]
 
 
 def check_bgpd(folder, config):
@@ -89,9 +94,11 @@ def check_bgpd(folder, config):
 
 
 def rtr_protocol(port):
-    return ("roa4 table ROAS4; roa6 table ROAS6; aspa table ASPAS;\n"
-            "protocol rpki { roa4 { table ROAS4; }; roa6 { table ROAS6; }; aspa { table ASPAS; };\n"
-            f"remote 127.0.0.1 port {port}; refresh keep 1; retry keep 1; }}\n")
+    return (
+        "roa4 table ROAS4; roa6 table ROAS6; aspa table ASPAS;\n"
+        "protocol rpki { roa4 { table ROAS4; }; roa6 { table ROAS6; }; aspa { table ASPAS; };\n"
+        f"remote 127.0.0.1 port {port}; refresh keep 1; retry keep 1; }}\n"
+    )
 
 
 class Speakers:
@@ -105,18 +112,25 @@ class Speakers:
         """`routes` gives each prefix the path behind this neighbour."""
         address, port = f"127.0.0.{len(self.neighbours) + 2}", free_port()
         self.neighbours[name] = address, port, asn
-        statics = "".join(f"route {prefix} blackhole {{ bgp_path = {bird_path(path)}; }};\n" for prefix, path in routes.items())
+        statics = "".join(
+            f"route {prefix} blackhole {{ bgp_path = {bird_path(path)}; }};\n" for prefix, path in routes.items()
+        )
         self.configs[name] = (
             f"router id {address}; protocol device {{}} protocol static {{ ipv4; {statics} }}\n"
-            f"protocol bgp {{ local {address} port {port} as {asn}; neighbor 127.0.0.1 port {self.port} as {self.asn};\n"
+            f"protocol bgp {{ local {address} port {port} as {asn};"
+            f" neighbor 127.0.0.1 port {self.port} as {self.asn};\n"
             f"{session} multihop; strict bind; connect delay time 1; connect retry time 1; error wait time 1, 1;\n"
             f"ipv4 {{ import all; export filter {{ if source != RTS_STATIC then reject; {export} accept; }};\n"
-            "next hop address 192.0.2.99; }; }\n")
+            "next hop address 192.0.2.99; }; }\n"
+        )
 
     def session(self, name, body, template=""):
         address, port, asn = self.neighbours[name]
-        return (f"protocol bgp {name} {template and 'from ' + template} {{ local 127.0.0.1 port {self.port} as {self.asn};\n"
-                f"neighbor {address} port {port} as {asn}; multihop; strict bind; passive; {body} }}\n")
+        return (
+            f"protocol bgp {name} {template and 'from ' + template} {{"
+            f" local 127.0.0.1 port {self.port} as {self.asn};\n"
+            f"neighbor {address} port {port} as {asn}; multihop; strict bind; passive; {body} }}\n"
+        )
 
     def raw_session(self, asn):
         self.neighbours["raw"] = "127.0.0.9", 179, asn
@@ -124,6 +138,7 @@ class Speakers:
 
     def announce(self, asn, routes):
         """Speaks just enough BGP to send paths that BIRD cannot make. Returns the connection."""
+
         def message(kind, body=b""):
             return b"\xff" * 16 + struct.pack("!HB", 19 + len(body), kind) + body
 

@@ -52,6 +52,7 @@ lint: $(patsubst %.c,build/tidy/%.ok,$(ALL_C))
 	shellcheck $(SCRIPTS)
 	tsc --allowJs --checkJs --noEmit --strict --noUnusedLocals --target es2021 output/http/page/*.js
 	mandoc -Tlint man/*
+	$(PYTHON) -m black --quiet --check --diff --line-length 120 tests
 	$(PYTHON) -m flake8 tests
 	$(PYTHON) -m mypy tests/rpki tests/bench tests/demo.py
 

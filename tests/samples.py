@@ -13,7 +13,10 @@ def ca_cert(issuer=True, **options):
     def make(ca):
         sia = [o.access(o.REPOSITORY, URI), o.access(o.MANIFEST, URI + "x.mft")]
         settings = {"ca": True, "asns": [64496], "ips": ["192.0.2.0/24"], **options}
-        return o.certificate(settings.pop("key", None) or Key(), ca if issuer else None, 7, ca.world.year, sia, **settings)
+        return o.certificate(
+            settings.pop("key", None) or Key(), ca if issuer else None, 7, ca.world.year, sia, **settings
+        )
+
     return "x.cer", make
 
 
@@ -80,7 +83,9 @@ SOUND = {
     "ca": ca_cert(),
     "ca with ranges": ca_cert(asns=[1, (3, 9)], ips=["192.0.2.0-192.0.2.191", "2001:db8::1-2001:db8::5"]),
     "ca that inherits": ca_cert(asns=o.INHERIT, ips=o.INHERIT),
-    "cps qualifier": cert_with(policy=seq(seq(oid("1.3.6.1.5.5.7.14.2"), seq(seq(oid("1.3.6.1.5.5.7.2.1"), tlv(0x16, b"x")))))),
+    "cps qualifier": cert_with(
+        policy=seq(seq(oid("1.3.6.1.5.5.7.14.2"), seq(seq(oid("1.3.6.1.5.5.7.2.1"), tlv(0x16, b"x")))))
+    ),
     "largest serial": cert_with(serial=integer(2**159 - 1)),
     "router": router(),
     "router with a range and a utf8 name": router([(64496, 64499)], parts={"subject": name(b"ROUTER", 0x0C)}),
@@ -140,10 +145,20 @@ BROKEN = [
     ("key", ca_cert(key=Key(4))),
     ("key", ca_cert(key=Key(16))),
     ("key", ca_cert(key=Key(exponent=3))),
-    *(("uri", sia_with(o.access(5, uri), o.access(10, uri + "x.mft"))) for uri in [
-        "rsync://localhost/repo/../x/", "rsync://../repo/", "rsync://localhost/../", "rsync://-e/repo/",
-        "rsync://user@localhost/repo/", "rsync://localhost/re po/", "rsync://localhost/repo/\n/",
-        "rsync://localhost:99999/repo/", "rsync://localhost/repo/" + "a/" * 1100]),
+    *(
+        ("uri", sia_with(o.access(5, uri), o.access(10, uri + "x.mft")))
+        for uri in [
+            "rsync://localhost/repo/../x/",
+            "rsync://../repo/",
+            "rsync://localhost/../",
+            "rsync://-e/repo/",
+            "rsync://user@localhost/repo/",
+            "rsync://localhost/re po/",
+            "rsync://localhost/repo/\n/",
+            "rsync://localhost:99999/repo/",
+            "rsync://localhost/repo/" + "a/" * 1100,
+        ]
+    ),
     ("name", cert_with(subject=seq())),
     ("name", cert_with(subject=seq(tlv(0x31, seq(oid("2.5.4.10"), tlv(0x13, b"x")))))),
     ("name", cert_with(subject=name(b"a_b"))),
@@ -154,7 +169,10 @@ BROKEN = [
     ("extension-repeated", cert_with(extra=o.extension("basic", seq(TRUE)))),
     ("extension-critical", cert_with(extra=o.extension("1.2.3.4", NULL, True))),
     ("extension-critical", cert_with(basic=b"", extra=o.extension("basic", seq(TRUE), False))),
-    *(("extension-missing", cert_with(**{key: b""})) for key in ("ski", "aki", "usage", "crldp", "aia", "sia", "policy")),
+    *(
+        ("extension-missing", cert_with(**{key: b""}))
+        for key in ("ski", "aki", "usage", "crldp", "aia", "sia", "policy")
+    ),
     ("extension-missing", aspa(parts={"ski": b""})),
     ("extension-forbidden", aspa(ca=True)),
     ("extension-forbidden", cert_with(eku=seq(oid("1.3.6.1.5.5.7.3.30")))),

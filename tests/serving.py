@@ -19,7 +19,9 @@ def listens(port):
 
 def descendants(pid):
     with contextlib.suppress(OSError):
-        children = [int(word) for path in Path(f"/proc/{pid}/task").glob("*/children") for word in path.read_text().split()]
+        children = [
+            int(word) for path in Path(f"/proc/{pid}/task").glob("*/children") for word in path.read_text().split()
+        ]
         return children + [each for child in children for each in descendants(child)]
     return []
 
@@ -31,8 +33,19 @@ class Service:
     @contextlib.contextmanager
     def running(self, *extra, wait=True, wrapper=(), **options):
         self.site.world.publish()
-        with running(*wrapper, harness.USPAS, "serve", *self.site.options(), "--rtr", self.port, "--http", self.http_port, *extra,
-                     log=self.log_path, **options) as self.process:
+        with running(
+            *wrapper,
+            harness.USPAS,
+            "serve",
+            *self.site.options(),
+            "--rtr",
+            self.port,
+            "--http",
+            self.http_port,
+            *extra,
+            log=self.log_path,
+            **options,
+        ) as self.process:
             eventually(lambda: self.process.poll() is not None or listens(self.http_port))
             assert self.process.poll() is None, self.log
             eventually(lambda: not wait or self.metric("cycles_total"))

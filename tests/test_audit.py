@@ -15,8 +15,15 @@ from harness import uspas
 from paths import table_json
 from rpki import mrt
 
-ROUTES = [("192.0.2.0/24", [3, 1]), ("192.0.2.0/26", [3, 3, 1]), ("198.51.100.0/24", [4, 2, 3, 1]), ("2001:db8::/32", [4, 2]),
-          ("203.0.113.0/24", [3, 6]), ("203.0.113.0/25", [4, 2, 3]), ("10.0.0.0/8", [3, {1, 2}])]
+ROUTES = [
+    ("192.0.2.0/24", [3, 1]),
+    ("192.0.2.0/26", [3, 3, 1]),
+    ("198.51.100.0/24", [4, 2, 3, 1]),
+    ("2001:db8::/32", [4, 2]),
+    ("203.0.113.0/24", [3, 6]),
+    ("203.0.113.0/25", [4, 2, 3]),
+    ("10.0.0.0/8", [3, {1, 2}]),
+]
 
 
 def updates(routes=ROUTES, subtype=4):
@@ -25,7 +32,9 @@ def updates(routes=ROUTES, subtype=4):
 
 
 def rib(routes=ROUTES):
-    return mrt.peer_table([3, 4]) + b"".join(mrt.rib(p, [mrt.rib_entry(path[0] - 3, mrt.attributes(path))]) for p, path in routes)
+    return mrt.peer_table([3, 4]) + b"".join(
+        mrt.rib(p, [mrt.rib_entry(path[0] - 3, mrt.attributes(path))]) for p, path in routes
+    )
 
 
 def as_text(data):
@@ -38,18 +47,33 @@ def audit(tmp_path):
         (tmp_path / "table").write_text(json.dumps(table or table_json()))
         (tmp_path / "dump").write_bytes(data)
         (tmp_path / "neighbors").write_bytes(neighbors if isinstance(neighbors, bytes) else (neighbors or "").encode())
-        done = uspas("audit", "--table", tmp_path / "table", *["--neighbors", tmp_path / "neighbors"] * bool(neighbors),
-                     *options, tmp_path / "dump", **settings)
+        done = uspas(
+            "audit",
+            "--table",
+            tmp_path / "table",
+            *["--neighbors", tmp_path / "neighbors"] * bool(neighbors),
+            *options,
+            tmp_path / "dump",
+            **settings,
+        )
         done.report = json.loads(done.stdout) if "--json" in options else None
         done.rows = list(csv.DictReader(done.stdout.splitlines()))
         return done
+
     return run
 
 
-FORMS = {"updates": updates, "narrow": lambda: updates(subtype=1), "add-path": lambda: updates(subtype=9), "rib": rib,
-         "gzip": lambda: gzip.compress(rib()[:50]) + gzip.compress(rib()[50:]), "text": lambda: as_text(rib()),
-         "bzip2": lambda: bz2.compress(rib()[:50]) + bz2.compress(rib()[50:]), "add-path text": lambda: as_text(updates(subtype=9)),
-         "utf-16 text": lambda: as_text(updates()).decode().replace("\n", "\r\n").encode("utf-16")}
+FORMS = {
+    "updates": updates,
+    "narrow": lambda: updates(subtype=1),
+    "add-path": lambda: updates(subtype=9),
+    "rib": rib,
+    "gzip": lambda: gzip.compress(rib()[:50]) + gzip.compress(rib()[50:]),
+    "text": lambda: as_text(rib()),
+    "bzip2": lambda: bz2.compress(rib()[:50]) + bz2.compress(rib()[50:]),
+    "add-path text": lambda: as_text(updates(subtype=9)),
+    "utf-16 text": lambda: as_text(updates()).decode().replace("\n", "\r\n").encode("utf-16"),
+}
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -57,7 +81,10 @@ def test_totals_neighbours_and_hops(audit, form):
     report = audit(FORMS[form](), "--from", "customer", "--json", status=1).report
     assert (report["routes"], report["aspa"]) == (7, {"valid": 3, "unknown": 1, "invalid": 3, "unchecked": 0})
     assert report["roa"] == {"valid": 2, "not-found": 3, "invalid": 2, "unchecked": 0}
-    assert [(each["asn"], each["routes"], each["aspa"]["invalid"]) for each in report["neighbors"]] == [(4, 3, 2), (3, 4, 1)]
+    assert [(each["asn"], each["routes"], each["aspa"]["invalid"]) for each in report["neighbors"]] == [
+        (4, 3, 2),
+        (3, 4, 1),
+    ]
     assert report["hops"] == [{"customer": 3, "provider": 2, "routes": 2, "example": "198.51.100.0/24"}]
 
 
@@ -65,15 +92,27 @@ def test_the_text_report_and_the_listings(audit):
     assert "2  AS2 is not a provider of AS3, as for 198.51.100.0/24" in audit(rib(), "--from", "peer").stdout
     rows = audit(rib(), "--from", "peer", "--list", "csv", "--list-only", "invalid").rows
     assert [(row["path"], row["reason"], row["not_provider"]) for row in rows] == [
-        ("4 2 3 1", "not-provider", "3>2"), ("4 2 3", "not-provider", "3>2"), ("3 {1,2}", "as-set", "")]
+        ("4 2 3 1", "not-provider", "3>2"),
+        ("4 2 3", "not-provider", "3>2"),
+        ("3 {1,2}", "as-set", ""),
+    ]
     lines = audit(rib(), "--from", "peer", "--list", "jsonl", "--neighbor", 4).stdout.splitlines()
-    assert [(row["neighbor"], row["roa"]) for row in map(json.loads, lines)] == [(4, "not-found"), (4, "valid"), (4, "not-found")]
+    assert [(row["neighbor"], row["roa"]) for row in map(json.loads, lines)] == [
+        (4, "not-found"),
+        (4, "valid"),
+        (4, "not-found"),
+    ]
 
 
-@pytest.mark.parametrize("narrow, wide, extra, merged", [
-    ([3, 23456, 1], [70000, 1], b"", "3 70000 1"), ([3, 23456], [9, 8, 70000], b"", "3 23456"),
-    ([3, 4, {23456, 1}], [{70000, 1, 80000}], b"", "3 4 {1,70000,80000}"),
-    ([3, 23456], [70000], mrt.attribute(7, b"\0\3" + bytes(4)) + mrt.attribute(18, bytes(8)), "3 23456")])
+@pytest.mark.parametrize(
+    "narrow, wide, extra, merged",
+    [
+        ([3, 23456, 1], [70000, 1], b"", "3 70000 1"),
+        ([3, 23456], [9, 8, 70000], b"", "3 23456"),
+        ([3, 4, {23456, 1}], [{70000, 1, 80000}], b"", "3 4 {1,70000,80000}"),
+        ([3, 23456], [70000], mrt.attribute(7, b"\0\3" + bytes(4)) + mrt.attribute(18, bytes(8)), "3 23456"),
+    ],
+)
 def test_as4_path_is_merged(audit, narrow, wide, extra, merged):
     data = mrt.update(3, "192.0.2.0/24", mrt.attributes(narrow, 2, mrt.attribute(17, mrt.segments(wide)) + extra), 1)
     assert audit(data, "--list", "csv").rows[0]["path"] == merged
@@ -81,17 +120,35 @@ def test_as4_path_is_merged(audit, narrow, wide, extra, merged):
 
 def test_only_unicast_routes_from_outside_are_judged(audit):
     leak, prefix = mrt.attributes([4, 2, 3]), "10.0.0.0/8"
-    data = [mrt.update(4, prefix, leak, safi=2), mrt.update(4, prefix, leak, safi=128), mrt.update(4, prefix, leak, 7),
-            mrt.update(64999, prefix, mrt.attributes([])), mrt.update(64999, prefix, mrt.attributes([3, 1])),
-            mrt.update(65001, prefix, mrt.attribute(2, mrt.segment(3, [65001]) + mrt.segments([3, 1]))),
-            mrt.update(9, prefix, mrt.attributes([3, 1])), mrt.update(9, prefix, mrt.attributes([]))]
+    data = [
+        mrt.update(4, prefix, leak, safi=2),
+        mrt.update(4, prefix, leak, safi=128),
+        mrt.update(4, prefix, leak, 7),
+        mrt.update(64999, prefix, mrt.attributes([])),
+        mrt.update(64999, prefix, mrt.attributes([3, 1])),
+        mrt.update(65001, prefix, mrt.attribute(2, mrt.segment(3, [65001]) + mrt.segments([3, 1]))),
+        mrt.update(9, prefix, mrt.attributes([3, 1])),
+        mrt.update(9, prefix, mrt.attributes([])),
+    ]
     assert [row["reason"] or row["aspa"] for row in audit(b"".join(data), "--from", "peer", "--list", "csv").rows] == [
-        "unchecked", "unchecked", "unchecked", "valid", "valid", "first-as", "empty-path"]
+        "unchecked",
+        "unchecked",
+        "unchecked",
+        "valid",
+        "valid",
+        "first-as",
+        "empty-path",
+    ]
 
 
-@pytest.mark.parametrize("text", [
-    "# ours\nAS4 customer name=\"Acme, Inc\"\n4 provider 203.0.113.0/24\n\n9 RS transparent",
-    '\ufeffsep=;\r\nASN;Role;Prefix\r\n"4";"customer";""\r\n;;\r\n4;provider;203.0.113.0/24\r\n9;rs;transparent\r\n'.encode("utf-16-le")])
+@pytest.mark.parametrize(
+    "text",
+    [
+        '# ours\nAS4 customer name="Acme, Inc"\n4 provider 203.0.113.0/24\n\n9 RS transparent',
+        '\ufeffsep=;\r\nASN;Role;Prefix\r\n"4";"customer";""\r\n;;\r\n'
+        "4;provider;203.0.113.0/24\r\n9;rs;transparent\r\n".encode("utf-16-le"),
+    ],
+)
 def test_roles_from_the_neighbours_file(audit, text):
     data = updates() + mrt.update(9, "192.0.2.0/24", mrt.attributes([3, 1]))
     rows = audit(data, "--from", "peer", "--list", "csv", neighbors=text).rows
@@ -99,10 +156,18 @@ def test_roles_from_the_neighbours_file(audit, text):
     assert rows[-1]["aspa"] == "valid"
 
 
-@pytest.mark.parametrize("text, message", [
-    ("4 custmer", "line 1, column 3: the role \"custmer\" is not one of"), ("4 peer\n4 customer", "line 2, column 3: line 1 gave it"),
-    ("x peer", "column 1: \"x\" is not an AS number"), ("4 peer 10.0.0.1/8", "column 8: \"10.0.0.1/8\": bits are set"),
-    ("4 peer transparent", "only the roles rs"), ("4 peer Acme", "is not a prefix"), ("# nothing", "no neighbour")])
+@pytest.mark.parametrize(
+    "text, message",
+    [
+        ("4 custmer", 'line 1, column 3: the role "custmer" is not one of'),
+        ("4 peer\n4 customer", "line 2, column 3: line 1 gave it"),
+        ("x peer", 'column 1: "x" is not an AS number'),
+        ("4 peer 10.0.0.1/8", 'column 8: "10.0.0.1/8": bits are set'),
+        ("4 peer transparent", "only the roles rs"),
+        ("4 peer Acme", "is not a prefix"),
+        ("# nothing", "no neighbour"),
+    ],
+)
 def test_a_bad_neighbours_file(audit, text, message):
     assert message in audit(b"", neighbors=text, status=2).stderr
 
@@ -111,26 +176,43 @@ def test_roles_are_inferred_and_marked(audit):
     table = table_json({3: [5, 7], 1: [3], 4: [5], 7: [3]})
     data = updates([("10.0.0.0/8", [asn]) for asn in (1, 4, 5, 7)])
     neighbours = audit(data, "--local-as", 3, "--json", table=table).report["neighbors"]
-    assert [(each["role"], each["inferred"]) for each in neighbours] == [(r, True) for r in ("customer", "peer", "provider", "complex")]
+    assert [(each["role"], each["inferred"]) for each in neighbours] == [
+        (r, True) for r in ("customer", "peer", "provider", "complex")
+    ]
 
 
 def test_egress(audit):
     data = updates([("192.0.2.0/24", [1]), ("198.51.100.0/24", [5, 4])])
-    assert [row["not_provider"] for row in audit(data, "--to", "provider", "--local-as", 3, "--list", "csv").rows] == ["", "5>3"]
+    assert [row["not_provider"] for row in audit(data, "--to", "provider", "--local-as", 3, "--list", "csv").rows] == [
+        "",
+        "5>3",
+    ]
     sent = b"".join(mrt.update(peer, "198.51.100.0/24", mrt.attributes([3, 5, 4]), 7) for peer in (1, 6))
     report = audit(sent, "--egress", "--json", neighbors="local-as 3\n1 customer\n6 provider").report
-    assert [(n["asn"], n["aspa"]["invalid"], n["omitted_from_our_aspa"]) for n in report["neighbors"]] == [(6, 1, True), (1, 0, False)]
+    assert [(n["asn"], n["aspa"]["invalid"], n["omitted_from_our_aspa"]) for n in report["neighbors"]] == [
+        (6, 1, True),
+        (1, 0, False),
+    ]
 
 
 def test_what_if(audit):
     options = ["--from", "customer", "--assume", "AS3 => AS2", "--assume", "AS6 => AS9"]
     assert audit(rib(), *options, "--json").report["changes"] == [
-        {"from": "unknown", "to": "invalid", "routes": 1}, {"from": "invalid", "to": "valid", "routes": 2}]
+        {"from": "unknown", "to": "invalid", "routes": 1},
+        {"from": "invalid", "to": "valid", "routes": 2},
+    ]
     assert len(audit(rib(), *options, "--list", "csv", "--list-only", "changed").rows) == 3
 
 
-@pytest.mark.parametrize("cut", [lambda: rib()[:-3], lambda: gzip.compress(rib(), 0)[:-12], lambda: as_text(rib())[:-30],
-                                 lambda: bz2.compress(rib(ROUTES[:6])) + bz2.compress(b"x")[:20]])
+@pytest.mark.parametrize(
+    "cut",
+    [
+        lambda: rib()[:-3],
+        lambda: gzip.compress(rib(), 0)[:-12],
+        lambda: as_text(rib())[:-30],
+        lambda: bz2.compress(rib(ROUTES[:6])) + bz2.compress(b"x")[:20],
+    ],
+)
 def test_a_truncated_file_gives_the_results_so_far(audit, cut):
     done = audit(cut(), "--json", status=3)
     assert done.report["routes"] == 6 and "truncated" in done.stderr and "truncated" in done.report["errors"][0]
@@ -157,9 +239,21 @@ def test_origin_states_match_a_plain_search(audit):
 
     vrps = [(rng.randrange(3), each, each.prefixlen + rng.randrange(3)) for each in (net() for _ in range(60))]
     routes = [(net(), rng.randrange(1, 3)) for _ in range(1500)]
-    covering = [[vrp for vrp in vrps if vrp[1].version == each.version and each.subnet_of(vrp[1])] for each, _ in routes]
-    wanted = ["valid" if any(asn == origin and longest >= each.prefixlen for asn, _, longest in found) else
-              "invalid" if found else "not-found" for (each, origin), found in zip(routes, covering)]
-    rows = audit(updates([(str(each), [origin]) for each, origin in routes]), "--list", "csv",
-                 table=table_json({}, [(asn, str(each), longest) for asn, each, longest in vrps])).rows
+    covering = [
+        [vrp for vrp in vrps if vrp[1].version == each.version and each.subnet_of(vrp[1])] for each, _ in routes
+    ]
+    wanted = [
+        "valid"
+        if any(asn == origin and longest >= each.prefixlen for asn, _, longest in found)
+        else "invalid"
+        if found
+        else "not-found"
+        for (each, origin), found in zip(routes, covering)
+    ]
+    rows = audit(
+        updates([(str(each), [origin]) for each, origin in routes]),
+        "--list",
+        "csv",
+        table=table_json({}, [(asn, str(each), longest) for asn, each, longest in vrps]),
+    ).rows
     assert [row["roa"] for row in rows] == wanted and len(set(wanted)) == 3

@@ -103,8 +103,12 @@ def test_a_stranger_cannot_displace_a_ca(site, same_key):
     site.ca.aspa("a", 64496, [64500])
     for label in "aaa", "zzz":
         stranger = site.ta.child(label, [65000])
-        stranger.put("copy.cer", o.certificate(site.ca.key if same_key else Key(), stranger, 9, site.world.year,
-                                               site.ca.sia, ca=True, asns=[65000]))
+        stranger.put(
+            "copy.cer",
+            o.certificate(
+                site.ca.key if same_key else Key(), stranger, 9, site.world.year, site.ca.sia, ca=True, asns=[65000]
+            ),
+        )
     for _ in range(2):
         result = site.run()
         assert result.aspas == GOOD and result.codes & {"overclaim", "issuer"}
@@ -142,9 +146,17 @@ def test_a_certificate_with_another_key_is_refused(site):
     assert site.run().about("ta.cer") == {"anchor-key"}
 
 
-@pytest.mark.parametrize("start, end, signer, code", [
-    (-HOUR, 0, None, "anchor-older"), (0, HOUR, None, "anchor-older"), (HOUR, 0, Key(), "signature"),
-    (HOUR, HOUR, None, None), (0, -HOUR, None, None), (0, 0, None, None)])
+@pytest.mark.parametrize(
+    "start, end, signer, code",
+    [
+        (-HOUR, 0, None, "anchor-older"),
+        (0, HOUR, None, "anchor-older"),
+        (HOUR, 0, Key(), "signature"),
+        (HOUR, HOUR, None, None),
+        (0, -HOUR, None, None),
+        (0, 0, None, None),
+    ],
+)
 def test_the_trust_anchor_tie_break(site, start, end, signer, code):
     site.ca.aspa("a", 64496, [64500])
     site.run()

@@ -19,22 +19,43 @@ from test_serve import stalled
 pytestmark = pytest.mark.usefixtures("release")
 
 
-@pytest.mark.parametrize("kind, allowed", enumerate([
-    {"read spool", "write spool", "read store", "read state", "read rtr", "read outside", "connect", "fork", "run"},
-    {"read store", "write store", "read spool"},
-    {"read rtr", "write rtr", "read state"}]), ids=["fetcher", "validator", "server"])
+@pytest.mark.parametrize(
+    "kind, allowed",
+    enumerate(
+        [
+            {
+                "read spool",
+                "write spool",
+                "read store",
+                "read state",
+                "read rtr",
+                "read outside",
+                "connect",
+                "fork",
+                "run",
+            },
+            {"read store", "write store", "read spool"},
+            {"read rtr", "write rtr", "read state"},
+        ]
+    ),
+    ids=["fetcher", "validator", "server"],
+)
 def test_nothing_else_is_allowed(tmp_path, kind, allowed):
     for folder in "spool", "store", "state", "rtr", "outside":
         (tmp_path / folder).mkdir()
         (tmp_path / folder / "file").touch()
     with socket.create_server(("127.0.0.1", 0)) as listener:
-        printed = subprocess.check_output([TOOLS / "confined", str(kind), str(listener.getsockname()[1])], cwd=tmp_path, text=True)
+        printed = subprocess.check_output(
+            [TOOLS / "confined", str(kind), str(listener.getsockname()[1])], cwd=tmp_path, text=True
+        )
     assert set(printed.splitlines()) == allowed
 
 
 def test_rsync_writes_only_the_spool(site):
     site.ca.child("leaf", [64496], repository=site.world.repository(rrdp=False)).aspa("a", 64496, [1])
-    script = site.write("rsync", f'#!/bin/sh\ntouch {site.folder}/escaped {site.cache}/store/escaped 2>/dev/null\nexec rsync "$@"\n')
+    script = site.write(
+        "rsync", f'#!/bin/sh\ntouch {site.folder}/escaped {site.cache}/store/escaped 2>/dev/null\nexec rsync "$@"\n'
+    )
     script.chmod(0o755)
     assert site.run("--rsync-program", script).aspas and not list(site.folder.rglob("escaped"))
     assert site.run("--rsync-program", script, "--unconfined").aspas and len(list(site.folder.rglob("escaped"))) == 2
@@ -70,7 +91,12 @@ def test_user_drops_root_and_others_can_still_ask():
         site = Site(Path(name))
         site.run("--user", "nobody")
         assert {path.stat().st_uid for path in [site.output, site.cache, *site.cache.rglob("*")]} == {nobody.pw_uid}
-        answer = subprocess.run([shutil.copy(RELEASE, name), "explain", "--cache", site.cache, "65550"], user=54321, capture_output=True, text=True)
+        answer = subprocess.run(
+            [shutil.copy(RELEASE, name), "explain", "--cache", site.cache, "65550"],
+            user=54321,
+            capture_output=True,
+            text=True,
+        )
         assert "b.asa" in answer.stdout, answer.stderr
         with Service(site).running("--user", "nobody") as service:
             for pid in service.process.pid, *descendants(service.process.pid):
@@ -81,4 +107,7 @@ def test_user_drops_root_and_others_can_still_ask():
 
 def test_the_build_is_hardened():
     facts = subprocess.check_output(["readelf", "--wide", "--dynamic", "--segments", "--dyn-syms", RELEASE], text=True)
-    assert all(re.search(sign, facts) for sign in ["BIND_NOW", "GNU_RELRO", "PIE", r"GNU_STACK.* RW ", "__stack_chk_fail", r"printf_chk"])
+    assert all(
+        re.search(sign, facts)
+        for sign in ["BIND_NOW", "GNU_RELRO", "PIE", r"GNU_STACK.* RW ", "__stack_chk_fail", r"printf_chk"]
+    )

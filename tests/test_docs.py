@@ -20,7 +20,8 @@ def test_the_man_page_has_each_option_with_its_commands_and_default():
     entries = re.findall(r"^\.It Fl -(\S+)(.*?)^\.Bq ([^\n]*)", (ROOT / "man/uspas.1").read_text(), re.M | re.S)
     assert len(real) > 60 and real == {
         name: (re.findall(r"default\s+(\d+)", text), set(commands() if users == "all" else users.split(", ")))
-        for name, text, users in entries}
+        for name, text, users in entries
+    }
 
 
 @pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
@@ -35,18 +36,27 @@ def test_links_lead_somewhere(path):
 
 
 def test_every_fault_code_is_documented_and_tested():
-    faults = re.findall(r'X\(\w+,\s*"([^"]+)",\s*"([^"]+)",\s*"([^"]+)"', (ROOT / "rp/base/fault_codes.h").read_text().replace("\\", ""))
-    assert re.findall(r"^\| `(.*)` \| (.*) \| (.*) \|$", page("faults"), re.M) == [(code, text, rule) for code, rule, text in faults]
+    faults = re.findall(
+        r'X\(\w+,\s*"([^"]+)",\s*"([^"]+)",\s*"([^"]+)"', (ROOT / "rp/base/fault_codes.h").read_text().replace("\\", "")
+    )
+    assert re.findall(r"^\| `(.*)` \| (.*) \| (.*) \|$", page("faults"), re.M) == [
+        (code, text, rule) for code, rule, text in faults
+    ]
     tests = "".join(path.read_text() for path in (ROOT / "tests").glob("*.py"))
-    assert len(faults) > 100 and not [code for code, _, _ in faults if f'"{code}"' not in tests and f"[{code}," not in tests]
+    assert len(faults) > 100 and not [
+        code for code, _, _ in faults if f'"{code}"' not in tests and f"[{code}," not in tests
+    ]
 
 
 def test_every_limit_is_documented_with_its_value():
     units = {"KIB": 2**10, "MIB": 2**20, "GIB": 2**30}
-    defined = re.findall(r"^#define ((?:LIMIT|DEFAULT)_\w+) \(?(\d+)(?: \* (\d+|[A-Z]+))?", (ROOT / "rp/base/limits.h").read_text(), re.M)
+    defined = re.findall(
+        r"^#define ((?:LIMIT|DEFAULT)_\w+) \(?(\d+)(?: \* (\d+|[A-Z]+))?", (ROOT / "rp/base/limits.h").read_text(), re.M
+    )
     listed = re.findall(r"^\| `(\w+)` \| ([\d,]+) ?(\w*) \|", page("limits"), re.M)
-    assert len(listed) > 40 and {name: int(number.replace(",", "")) * units.get(unit.upper(), 1) for name, number, unit in listed} == {
-        name: int(number) * (units.get(factor) or int(factor or 1)) for name, number, factor in defined}
+    assert len(listed) > 40 and {
+        name: int(number.replace(",", "")) * units.get(unit.upper(), 1) for name, number, unit in listed
+    } == {name: int(number) * (units.get(factor) or int(factor or 1)) for name, number, factor in defined}
 
 
 def test_every_metric_is_documented(service):
@@ -59,7 +69,10 @@ def test_the_example_files_work(filled):
     filled.write("tals/ta.constraints", examples("merging", "constraints")[0])
     result = filled.run("--slurm", filled.write("slurm", examples("merging", "json")[0]), "--only", "aspa,roa")
     assert result.aspas == {64496: [64500, 64501], 64497: [0]} and result.about("r.roa") == {"constraint"}
-    files = [word for name, kind in (("paths", "neighbors"), ("zones", "zone"), ("zones", "endorsements"))
-             for word in (f"--{kind}", filled.write(kind, examples(name, kind)[0]))]
+    files = [
+        word
+        for name, kind in (("paths", "neighbors"), ("zones", "zone"), ("zones", "endorsements"))
+        for word in (f"--{kind}", filled.write(kind, examples(name, kind)[0]))
+    ]
     policy = uspas("filter", "--cache", filled.cache, *files, status=0).stdout
     assert "Transit A" in policy and "USPAS_VERIFIED = (64496, 1)" in policy and "203.0.113.0/24+" in policy

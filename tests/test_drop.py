@@ -27,7 +27,9 @@ def test_it_is_held_back_until_accepted_or_expired(shrunk, ending):
     for _ in range(2):
         result = shrunk.run("--max-drop", "79%", status=1, verbose=False)
         assert len(result.vrps) == 21 and set(result.aspas) == {7, 64496, 64497} and "HELD BACK" in result.log
-    options = {"accept": ["--accept-drop"], "expire": ["--time", shrunk.now + 1001], "allow": ["--max-drop", 80]}[ending]
+    options = {"accept": ["--accept-drop"], "expire": ["--time", shrunk.now + 1001], "allow": ["--max-drop", 80]}[
+        ending
+    ]
     result = shrunk.run("--max-drop", 79, *options)
     assert len(result.vrps) == 2 and set(result.aspas) == {7, 64496}
 

@@ -25,7 +25,21 @@ def test_fuzz(seeds, target, tmp_path):
         (first / str(number)).write_bytes(data)
     log = FUZZ / f"{target}.log"
     with log.open("w") as file:
-        done = subprocess.run([FUZZ / "fuzzer", f"-max_total_time={os.environ.get('FUZZ_SECONDS', 2)}", "-seed=1", "-timeout=20",
-                               "-max_len=6000", "-print_final_stats=1", f"-artifact_prefix={FUZZ}/{target}-", corpus, first],
-                              env={"FUZZ_TARGET": target}, cwd=tmp_path, stdout=file, stderr=file)
+        done = subprocess.run(
+            [
+                FUZZ / "fuzzer",
+                f"-max_total_time={os.environ.get('FUZZ_SECONDS', 2)}",
+                "-seed=1",
+                "-timeout=20",
+                "-max_len=6000",
+                "-print_final_stats=1",
+                f"-artifact_prefix={FUZZ}/{target}-",
+                corpus,
+                first,
+            ],
+            env={"FUZZ_TARGET": target},
+            cwd=tmp_path,
+            stdout=file,
+            stderr=file,
+        )
     assert done.returncode == 0, log.read_text(errors="replace")[-4000:]

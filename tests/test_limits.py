@@ -18,6 +18,7 @@ def capped(site, *options):
 
 def stream(site, name, start, piece, pause=0, packed=False):
     """Answers with `start` and then `piece` without end."""
+
     def answer(request):
         packer = zlib.compressobj(9, wbits=31)
 
@@ -41,19 +42,40 @@ def root(site, kind):
 PUBLISH = b'<publish uri="rsync://localhost/repo/a.roa">'
 
 
-@pytest.mark.parametrize("kind, start, piece, packed, options, cause", [
-    ("notification", b"", b" " * 65536, False, [], "has more than 16777216 bytes"),
-    ("snapshot", PUBLISH, b"A" * (1 << 22), True, [], "an XML element has more than"),
-    ("snapshot", b"", b" " * (1 << 22), True, ["--max-repository-size", 8], "has more than 8388608 bytes"),
-    ("snapshot", b"", (PUBLISH + b"</publish>") * 999, True, ["--max-repository-files", 5000], "more than 5000 files"),
-    ("snapshot", b'<publish uri="', b"a" * 65536, False, [], "an XML token has more than"),
-    ("snapshot", b"<!--", b"a" * 65536, False, [], "an XML token has more than"),
-], ids=["endless", "bomb", "white space", "files", "attribute", "comment"])
+@pytest.mark.parametrize(
+    "kind, start, piece, packed, options, cause",
+    [
+        ("notification", b"", b" " * 65536, False, [], "has more than 16777216 bytes"),
+        ("snapshot", PUBLISH, b"A" * (1 << 22), True, [], "an XML element has more than"),
+        ("snapshot", b"", b" " * (1 << 22), True, ["--max-repository-size", 8], "has more than 8388608 bytes"),
+        (
+            "snapshot",
+            b"",
+            (PUBLISH + b"</publish>") * 999,
+            True,
+            ["--max-repository-files", 5000],
+            "more than 5000 files",
+        ),
+        ("snapshot", b'<publish uri="', b"a" * 65536, False, [], "an XML token has more than"),
+        ("snapshot", b"<!--", b"a" * 65536, False, [], "an XML token has more than"),
+    ],
+    ids=["endless", "bomb", "white space", "files", "attribute", "comment"],
+)
 def test_endless_bodies(site, kind, start, piece, packed, options, cause):
     site.world.publish()
-    stream(site, site.repo.snapshot if kind == "snapshot" else "notification.xml", root(site, kind) + start, piece, packed=packed)
+    stream(
+        site,
+        site.repo.snapshot if kind == "snapshot" else "notification.xml",
+        root(site, kind) + start,
+        piece,
+        packed=packed,
+    )
     result = capped(site, *options)
-    assert result.about("notification.xml") == {"limit"} and cause in result.log and not list((site.cache / "spool").glob("batch*"))
+    assert (
+        result.about("notification.xml") == {"limit"}
+        and cause in result.log
+        and not list((site.cache / "spool").glob("batch*"))
+    )
 
 
 def test_endless_headers(site):
@@ -81,7 +103,9 @@ def test_entity_expansion(site):
 
 def test_many_stalling_repositories_hold_up_nobody(site):
     site.repo.web.hooks["stall"] = lambda request: request.server.closing.wait()
-    site.repo.web.hooks["*"] = lambda request: site.repo.web.hooks["stall"](request) if "stall" in request.path else request.send_file()
+    site.repo.web.hooks["*"] = (
+        lambda request: site.repo.web.hooks["stall"](request) if "stall" in request.path else request.send_file()
+    )
     site.repo.rsync.up = False
     for number in range(300):
         sia = [*site.ca.sia[:2], o.access(o.NOTIFY, f"{site.repo.https}stall{number}")]
@@ -122,7 +146,10 @@ def test_too_many_repositories(site):
     for number in range(220):
         sia = [*ca.sia[:2], o.access(o.NOTIFY, f"{site.repo.https}absent{number}")]
         ca.put(f"{number}.cer", o.certificate(Key(), ca, 9, site.world.year, sia, ca=True, asns=[64496]))
-    assert "has more than 100 repositories under it" in capped(site).log and sum("absent" in name for name in site.repo.web.log) <= 200
+    assert (
+        "has more than 100 repositories under it" in capped(site).log
+        and sum("absent" in name for name in site.repo.web.log) <= 200
+    )
 
 
 def test_too_many_payloads(site):
@@ -136,7 +163,9 @@ def test_too_many_payloads(site):
 def test_too_many_manifest_entries(site):
     site.ca.issue()
     listing = seq(b"".join(o.manifest_entry(b"%d.roa" % number, bytes(32)) for number in range(200001)))
-    site.repo.files[site.ca.manifest_uri] = site.ca.inheriting("ca.mft", o.manifest_content(5, site.world.year, {}, {"files": listing}))
+    site.repo.files[site.ca.manifest_uri] = site.ca.inheriting(
+        "ca.mft", o.manifest_content(5, site.world.year, {}, {"files": listing})
+    )
     result = capped(site)
     assert result.about("ca.mft") == {"limit"} and "manifest entries" in result.log
 
@@ -148,7 +177,10 @@ def test_an_oversized_object_is_refused_alone(site):
     assert result.aspas == {64496: [1]} and result.findings == [(site.ca.base + "huge.roa", "limit")]
 
 
-@pytest.mark.parametrize("option, value, cause", [("--max-repository-files", 30, "more than 30 files"), ("--max-repository-size", 1, "more than 1 MiB")])
+@pytest.mark.parametrize(
+    "option, value, cause",
+    [("--max-repository-files", 30, "more than 30 files"), ("--max-repository-size", 1, "more than 1 MiB")],
+)
 def test_a_large_rsync_module(site, option, value, cause):
     leaf = site.ca.child("leaf", [64496], repository=site.world.repository(rrdp=False))
     for number in range(60):
@@ -159,16 +191,27 @@ def test_a_large_rsync_module(site, option, value, cause):
 
 def test_paths_that_climb_out(site):
     site.world.publish()
-    uris = ["rsync://../x/out.roa", "rsync://localhost/../out.roa", f"{site.repo.base}{'../' * 20}{site.folder}/out.roa", f"file://{site.folder}/out.roa"]
+    uris = [
+        "rsync://../x/out.roa",
+        "rsync://localhost/../out.roa",
+        f"{site.repo.base}{'../' * 20}{site.folder}/out.roa",
+        f"file://{site.folder}/out.roa",
+    ]
     extra = "".join(f'<publish uri="{uri}">{base64.b64encode(b"x").decode()}</publish>' for uri in uris).encode()
-    site.repo.rewrite(site.repo.snapshot, (site.repo.www / site.repo.snapshot).read_bytes().replace(b"</snapshot>", extra + b"</snapshot>"))
+    site.repo.rewrite(
+        site.repo.snapshot,
+        (site.repo.www / site.repo.snapshot).read_bytes().replace(b"</snapshot>", extra + b"</snapshot>"),
+    )
     assert not capped(site).findings and not list(site.folder.parent.rglob("out.roa"))
 
 
 def test_greedy_siblings_leave_room_for_a_modest_one(site):
     """With one thread the children are taken in the order of their keys, and the modest one comes last."""
     parent = descend(site.ca, 5)
-    modest, *greedy = (parent.child(f"c{n}", o.INHERIT, key=key) for n, key in enumerate(sorted((Key() for _ in range(3)), key=lambda key: key.ski)))
+    modest, *greedy = (
+        parent.child(f"c{n}", o.INHERIT, key=key)
+        for n, key in enumerate(sorted((Key() for _ in range(3)), key=lambda key: key.ski))
+    )
     modest.aspa("a", 64496, [1])
     for ca in greedy:
         junk = ca.child(f"junk{ca.name}", [64496])

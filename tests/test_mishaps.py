@@ -58,7 +58,9 @@ def test_killed_at_200_random_points(site, cold):
     def run_for(seconds):
         change.restore()
         start = time.monotonic()
-        with subprocess.Popen([RELEASE, "run", *site.options()], env=QUICK, start_new_session=True, stderr=subprocess.DEVNULL) as process:
+        with subprocess.Popen(
+            [RELEASE, "run", *site.options()], env=QUICK, start_new_session=True, stderr=subprocess.DEVNULL
+        ) as process:
             with contextlib.suppress(ProcessLookupError):
                 time.sleep(seconds) if seconds else process.wait()
                 rng.choice([os.kill, os.killpg])(process.pid, signal.SIGKILL)
@@ -78,14 +80,22 @@ def test_a_failing_allocation(site, cold):
 
     def run(number):
         change.restore()
-        return subprocess.run([RELEASE, "run", *site.options()], capture_output=True, text=True, timeout=60,
-                              env={**PRELOAD, "FAIL_ALLOCATION": str(number)})
+        return subprocess.run(
+            [RELEASE, "run", *site.options()],
+            capture_output=True,
+            text=True,
+            timeout=60,
+            env={**PRELOAD, "FAIL_ALLOCATION": str(number)},
+        )
 
     total = int(run(0).stdout)
     for number in rng.sample(range(1, total), int(os.environ.get("FAILURES", 60))):
         done = run(number)
         statuses.append(done.returncode)
-        assert done.returncode in (0, 2, 3) and change.outcome() == ("old" if done.returncode else "new"), (number, done.stderr)
+        assert done.returncode in (0, 2, 3) and change.outcome() == ("old" if done.returncode else "new"), (
+            number,
+            done.stderr,
+        )
         assert change.recovers(), number
     assert 3 in statuses
 
@@ -186,7 +196,13 @@ def test_cycles_of_churn_leave_nothing_behind(service):
             if cycle in (cycles // 3, cycles - 1):
                 eventually(lambda: service.metric("rtr_clients") == 1)
                 time.sleep(0.2)
-                samples.append((memory_mib(service.process.pid), len(os.listdir(f"/proc/{service.process.pid}/fd")), disk_bytes(site.cache)))
+                samples.append(
+                    (
+                        memory_mib(service.process.pid),
+                        len(os.listdir(f"/proc/{service.process.pid}/fd")),
+                        disk_bytes(site.cache),
+                    )
+                )
     print("memory in MiB, descriptors, disk:", samples)
     (memory, descriptors, disk), after = samples
     assert after[0] <= memory + 0.3 and after[1] == descriptors and after[2] <= disk + 32768

@@ -56,8 +56,10 @@ def test_an_unreadable_file_does_not_stop_the_others(site):
 def test_the_local_time_zone_is_ignored(site):
     path = site.write("a.asa", site.ca.aspa("a", 64496, [64500], valid=(1800000000, 1800000100)))
     for zone in "UTC+12", "UTC-14":
-        statuses = [uspas("inspect", "--time", time, path, env={"TZ": zone}).returncode
-                    for time in (1799999999, "2027-01-15T08:00:00Z", "2027-01-15T09:01:40+01:00", 1800000101)]
+        statuses = [
+            uspas("inspect", "--time", time, path, env={"TZ": zone}).returncode
+            for time in (1799999999, "2027-01-15T08:00:00Z", "2027-01-15T09:01:40+01:00", 1800000101)
+        ]
         assert statuses == [1, 0, 0, 1]
 
 
@@ -70,21 +72,47 @@ def test_the_chain_is_checked_against_the_cache(site):
     assert report["on_current_manifest"] and report["chain"][0]["repository"] == site.repo.notify
     assert site.query("inspect", site.write("ta.cer", site.ta.cert), status=0)["valid"]
     stranger = site.world.anchor("stranger")
-    for data, code in [(doomed, "revoked"), (site.ca.aspa("x", 65000, [1]), "overclaim"),
-                       (site.ca.aspa("x", 64496, [1], signer=Key()), "signature"),
-                       (stranger.aspa("x", 1, [2]), "issuer"), (stranger.cert, "anchor-key")]:
+    for data, code in [
+        (doomed, "revoked"),
+        (site.ca.aspa("x", 65000, [1]), "overclaim"),
+        (site.ca.aspa("x", 64496, [1], signer=Key()), "signature"),
+        (stranger.aspa("x", 1, [2]), "issuer"),
+        (stranger.cert, "anchor-key"),
+    ]:
         assert site.query("inspect", site.write("object", data), status=1)["fault"]["code"] == code
 
 
 def openssl_accepts(site, path):
     trusted = site.write("ta.pem", ssl.DER_cert_to_PEM_cert(site.ta.cert) + ssl.DER_cert_to_PEM_cert(site.ca.cert))
-    crls = [subprocess.run(["openssl", "crl", "-inform", "DER"], input=ca.files[f"{ca.name}.crl"], capture_output=True,
-                           check=True).stdout for ca in (site.ta, site.ca)]
+    crls = [
+        subprocess.run(
+            ["openssl", "crl", "-inform", "DER"], input=ca.files[f"{ca.name}.crl"], capture_output=True, check=True
+        ).stdout
+        for ca in (site.ta, site.ca)
+    ]
     trusted.write_bytes(trusted.read_bytes() + b"".join(crls))
-    command = (["verify"] if path.suffix == ".cer" else
-               ["cms", "-verify", "-inform", "DER", "-binary", "-purpose", "any", "-out", "/dev/null"])
-    return subprocess.run(["openssl", *command, "-crl_check_all", "-no-CApath", "-no-CAstore", "-CAfile", trusted,
-                           *["-in"] * (path.suffix != ".cer"), path], capture_output=True).returncode == 0
+    command = (
+        ["verify"]
+        if path.suffix == ".cer"
+        else ["cms", "-verify", "-inform", "DER", "-binary", "-purpose", "any", "-out", "/dev/null"]
+    )
+    return (
+        subprocess.run(
+            [
+                "openssl",
+                *command,
+                "-crl_check_all",
+                "-no-CApath",
+                "-no-CAstore",
+                "-CAfile",
+                trusted,
+                *["-in"] * (path.suffix != ".cer"),
+                path,
+            ],
+            capture_output=True,
+        ).returncode
+        == 0
+    )
 
 
 def test_openssl_agrees_on_signatures_dates_revocation_and_resources(site):
@@ -111,7 +139,9 @@ def test_openssl_agrees_on_signatures_dates_revocation_and_resources(site):
         if not name.endswith(".crl"):
             path = site.write(name, data)
             ours = not result.about(ca.base + name)
-            assert ours == openssl_accepts(site, path) == site.query("inspect", path)["valid"] == name.startswith("good")
+            assert (
+                ours == openssl_accepts(site, path) == site.query("inspect", path)["valid"] == name.startswith("good")
+            )
 
 
 def test_no_changed_byte_passes_here_and_fails_in_openssl(site):

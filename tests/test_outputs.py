@@ -35,23 +35,50 @@ def odd(filled):
 def test_json_has_rpki_clients_shape(filled):
     table, ending = filled.run().json, {"ta": "ta", "expires": filled.now + DAY}
     assert table["roas"][1] == {"asn": 64496, "prefix": "2001:db8::/32", "maxLength": 48, **ending}
-    assert table["bgpsec_keys"] == [{"asn": 64496, "ski": ROUTER_KEY.ski.hex().upper(),
-                                     "pubkey": base64.b64encode(ROUTER_KEY.spki).decode(), **ending}]
+    assert table["bgpsec_keys"] == [
+        {
+            "asn": 64496,
+            "ski": ROUTER_KEY.ski.hex().upper(),
+            "pubkey": base64.b64encode(ROUTER_KEY.spki).decode(),
+            **ending,
+        }
+    ]
     assert table["aspas"][1] == {"customer_asid": 64497, "expires": filled.now + DAY, "providers": [0]}
-    assert table["metadata"]["uniquevrps"] == 2 and re.fullmatch(r"\d{4}-\d\d-\d\dT[\d:]{8}Z", table["metadata"]["buildtime"])
+    assert table["metadata"]["uniquevrps"] == 2 and re.fullmatch(
+        r"\d{4}-\d\d-\d\dT[\d:]{8}Z", table["metadata"]["buildtime"]
+    )
 
 
 def test_csv_is_in_rpki_clients_order(site):
-    site.ca.roa("a", 2, "192.0.2.0/24", "192.0.2.0/24-26", "192.0.2.0/25", "2001:db8::/32", ips=["192.0.2.0/24", "2001:db8::/32"])
+    site.ca.roa(
+        "a",
+        2,
+        "192.0.2.0/24",
+        "192.0.2.0/24-26",
+        "192.0.2.0/25",
+        "2001:db8::/32",
+        ips=["192.0.2.0/24", "2001:db8::/32"],
+    )
     site.ca.roa("b", 1, "192.0.2.128/25", "192.0.2.0/24", ips=["192.0.2.0/24"])
-    rows = ["AS2,192.0.2.0/25,25", "AS2,192.0.2.0/24,26", "AS1,192.0.2.0/24,24", "AS2,192.0.2.0/24,24",
-            "AS1,192.0.2.128/25,25", "AS2,2001:db8::/32,32"]
+    rows = [
+        "AS2,192.0.2.0/25,25",
+        "AS2,192.0.2.0/24,26",
+        "AS1,192.0.2.0/24,24",
+        "AS2,192.0.2.0/24,24",
+        "AS1,192.0.2.128/25,25",
+        "AS2,2001:db8::/32,32",
+    ]
     assert output(site, "csv").read_text().splitlines() == [
-        "ASN,IP Prefix,Max Length,Trust Anchor,Expires", *(f"{row},ta,{site.now + DAY}" for row in rows)]
+        "ASN,IP Prefix,Max Length,Trust Anchor,Expires",
+        *(f"{row},ta,{site.now + DAY}" for row in rows),
+    ]
 
 
 def test_notation(filled):
-    assert output(filled, "notation").read_text() == "AS64496 => AS64500, AS4200000000\nAS64497 => AS0\nAS65550 => AS65551\n"
+    assert (
+        output(filled, "notation").read_text()
+        == "AS64496 => AS64500, AS4200000000\nAS64497 => AS0\nAS65550 => AS65551\n"
+    )
 
 
 @pytest.mark.parametrize("kind", ["json", "bird", "openbgpd", "csv"])
@@ -120,5 +147,7 @@ def test_stayrtr_serves_the_json(odd):
         eventually(lambda: listens(int(address.partition(":")[2])))
         peer("rtrdump", "-connect", address, "-rtr.version", 1, "-file", dump)
     served = json.loads(dump.read_text())
-    assert {(roa["asn"], roa["prefix"], roa["maxLength"]) for roa in served["roas"]} == {vrp for vrp in vrps if not vrp[1].endswith("/0")}
+    assert {(roa["asn"], roa["prefix"], roa["maxLength"]) for roa in served["roas"]} == {
+        vrp for vrp in vrps if not vrp[1].endswith("/0")
+    }
     assert len(served["bgpsec_keys"]) == 1

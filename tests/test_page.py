@@ -20,7 +20,13 @@ LEAK = "#/path?path=64502+64501+64497+64500+64496&from=provider"
 @pytest.fixture(scope="module")
 def served(tmp_path_factory):
     site = Site(tmp_path_factory.mktemp("page"))
-    for customer, providers in {64496: [64500], 64497: [64500, 64501], 64500: [64510, 64511], 64501: [0], 64502: [64501]}.items():
+    for customer, providers in {
+        64496: [64500],
+        64497: [64500, 64501],
+        64500: [64510, 64511],
+        64501: [0],
+        64502: [64501],
+    }.items():
         site.ca.aspa(f"as{customer}", customer, providers)
     odd = site.world.repository(rrdp=True)
     odd.notify += MARKUP
@@ -38,8 +44,13 @@ class Page:
         self.driver, self.base = driver, f"http://127.0.0.1:{port}/"
 
     def open(self, link, awaited, width=1100, scheme="light"):
-        self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", {"width": width, "height": 860, "deviceScaleFactor": 1, "mobile": False})
-        self.driver.execute_cdp_cmd("Emulation.setEmulatedMedia", {"features": [{"name": "prefers-color-scheme", "value": scheme}]})
+        self.driver.execute_cdp_cmd(
+            "Emulation.setDeviceMetricsOverride",
+            {"width": width, "height": 860, "deviceScaleFactor": 1, "mobile": False},
+        )
+        self.driver.execute_cdp_cmd(
+            "Emulation.setEmulatedMedia", {"features": [{"name": "prefers-color-scheme", "value": scheme}]}
+        )
         self.driver.get("about:blank")
         self.driver.get(self.base + link)
         return self.shows(awaited)
@@ -58,8 +69,17 @@ class Page:
 def page(served):
     options = webdriver.ChromeOptions()
     options.binary_location = shutil.which("chromium")
-    for flag in ["headless", "disable-gpu", "disable-quic", "no-first-run", "disable-background-networking", "disable-component-update",
-                 "disable-sync", "host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", *["no-sandbox"] * (os.geteuid() == 0)]:
+    for flag in [
+        "headless",
+        "disable-gpu",
+        "disable-quic",
+        "no-first-run",
+        "disable-background-networking",
+        "disable-component-update",
+        "disable-sync",
+        "host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+        *["no-sandbox"] * (os.geteuid() == 0),
+    ]:
         options.add_argument(f"--{flag}")
     with webdriver.Chrome(service=Driver(shutil.which("chromedriver")), options=options) as driver:
         yield Page(driver, served.http_port)
@@ -67,7 +87,9 @@ def page(served):
 
 def test_status_shows_markup_as_text(page):
     text = page.open("", "Repositories")
-    assert all(words in text for words in ["Healthy", MARKUP, "behind, at", "192.0.2.0/24 max 24 AS64500", "[http-status]"])
+    assert all(
+        words in text for words in ["Healthy", MARKUP, "behind, at", "192.0.2.0/24 max 24 AS64500", "[http-status]"]
+    )
     assert not page.all("main img, main script") and page.driver.title == "Status – uspas"
     loaded = page.driver.execute_script("return performance.getEntriesByType('resource').map(entry => entry.name)")
     assert loaded and all(name.startswith(page.base) for name in loaded)
@@ -97,7 +119,10 @@ def test_the_path_checker_marks_the_bad_hop_and_its_link_can_be_shared(page):
 
 
 @pytest.mark.parametrize("width, scheme", [(1100, "light"), (360, "dark")])
-@pytest.mark.parametrize("name, link, awaited", [("status", "", "Repositories"), ("as", "#/as/64500", "ROA payloads"), ("path", LEAK, "Hops")])
+@pytest.mark.parametrize(
+    "name, link, awaited",
+    [("status", "", "Repositories"), ("as", "#/as/64500", "ROA payloads"), ("path", LEAK, "Hops")],
+)
 def test_each_view_fits_the_screen_in_light_and_dark(page, name, link, awaited, width, scheme):
     page.open(link, awaited, width, scheme)
     assert page.driver.execute_script("return document.documentElement.scrollWidth") <= width
@@ -106,10 +131,19 @@ def test_each_view_fits_the_screen_in_light_and_dark(page, name, link, awaited, 
         page.driver.save_screenshot(f"{os.environ['SCREENSHOTS']}/{name}-{scheme}.png")
 
 
-@pytest.mark.parametrize("route, status, member", [
-    ("verify?path=64500&from=peer&prefix=192.0.2.0/24", 200, "roa"), ("as/AS1", 200, "customers"), ("status", 200, "routers"),
-    ("verify?path=x%ff%00&from=peer", 400, "error"), ("verify?path=1&to=peer", 400, "error"), ("verify?path=1", 400, "error"),
-    ("as/", 400, "error"), ("other", 404, "error")])
+@pytest.mark.parametrize(
+    "route, status, member",
+    [
+        ("verify?path=64500&from=peer&prefix=192.0.2.0/24", 200, "roa"),
+        ("as/AS1", 200, "customers"),
+        ("status", 200, "routers"),
+        ("verify?path=x%ff%00&from=peer", 400, "error"),
+        ("verify?path=1&to=peer", 400, "error"),
+        ("verify?path=1", 400, "error"),
+        ("as/", 400, "error"),
+        ("other", 404, "error"),
+    ],
+)
 def test_the_api(served, route, status, member):
     response = served.get(f"/api/{route}")
     assert response.status == status and member in json.loads(response.text)

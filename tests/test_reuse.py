@@ -33,16 +33,22 @@ class History:
     def __init__(self, site, seed):
         self.site, self.rng, self.options, self.time = site, random.Random(seed), [], site.now
         middle = site.ca.child("middle", o.INHERIT, o.INHERIT)
-        self.cas = [site.ca, middle, middle.child("leaf", [(64496, 64503)], ["192.0.2.0/25"], site.world.repository()),
-                    site.world.anchor("other")]
+        self.cas = [
+            site.ca,
+            middle,
+            middle.child("leaf", [(64496, 64503)], ["192.0.2.0/25"], site.world.repository()),
+            site.world.anchor("other"),
+        ]
         for _ in range(12):
             self.issue()
 
     def issue(self):
         rng, now = self.rng, self.site.now
         ca, name = rng.choice(self.cas), f"x{rng.randrange(5)}"
-        faults = {"valid": rng.choice([None, None, (now - DAY, now + HOUR), (now + HOUR, now + DAY)]),
-                  "parts": rng.choice([{}, {}, {"extra": o.extension("1.2.3", seq())}])}
+        faults = {
+            "valid": rng.choice([None, None, (now - DAY, now + HOUR), (now + HOUR, now + DAY)]),
+            "parts": rng.choice([{}, {}, {"extra": o.extension("1.2.3", seq())}]),
+        }
         if rng.random() < 0.5:
             ca.aspa(name, rng.randint(64496, 64507), [rng.randrange(4)], **faults)
         else:
@@ -54,12 +60,16 @@ class History:
             self.rng.choice([ca.revoke, ca.remove])(self.rng.choice(names))
 
     def resize_a_parent(self):
-        self.site.ca.certify([(64496, self.rng.choice([64500, 64503, 64511]))], [self.rng.choice(["192.0.2.0/24", "192.0.2.0/25"])])
+        self.site.ca.certify(
+            [(64496, self.rng.choice([64500, 64503, 64511]))], [self.rng.choice(["192.0.2.0/24", "192.0.2.0/25"])]
+        )
 
     def break_a_manifest(self):
         self.issue()
         ca = self.rng.choice(self.cas)
-        ca.issue(**self.rng.choice([{"valid": (self.site.now - 9, self.site.now + HOUR)}, {"signer": self.site.ta.key}]))
+        ca.issue(
+            **self.rng.choice([{"valid": (self.site.now - 9, self.site.now + HOUR)}, {"signer": self.site.ta.key}])
+        )
 
     def mend_the_manifests(self):
         for ca in self.cas:
@@ -70,14 +80,24 @@ class History:
         tal.rename(tal.with_suffix(".off" if tal.suffix == ".tal" else ".tal"))
 
     def change_the_settings(self):
-        self.options = self.rng.choice([[], [], ["--strict"], ["--only", "aspa"], ["--only", "roa"], ["--max-providers", 1]])
+        self.options = self.rng.choice(
+            [[], [], ["--strict"], ["--only", "aspa"], ["--only", "roa"], ["--max-providers", 1]]
+        )
 
     def move_the_clock(self):
         self.time = self.site.now + self.rng.choice([100, 100, HOUR, HOUR + 1, 2 * HOUR])
 
     def step(self):
-        events = [self.issue, self.revoke_or_withdraw, self.resize_a_parent, self.break_a_manifest, self.mend_the_manifests,
-                  self.change_the_tals, self.change_the_settings, self.move_the_clock]
+        events = [
+            self.issue,
+            self.revoke_or_withdraw,
+            self.resize_a_parent,
+            self.break_a_manifest,
+            self.mend_the_manifests,
+            self.change_the_tals,
+            self.change_the_settings,
+            self.move_the_clock,
+        ]
         for event in self.rng.sample(events, 2):
             event()
 

@@ -11,6 +11,7 @@ from peers import BIRDS, Speakers, bird, peer, rtr_protocol
 
 def exercise(service, client, knows):
     """Each step adds, withdraws and replaces payloads; `knows(step)` says whether the client has followed."""
+
     def publish(step):
         service.site.ca.aspa("step", 64500 + step, [step])
         service.site.ca.aspa("replaced", 64511, [step])
@@ -44,8 +45,13 @@ def test_bird(service, generation):
 
     def knows(step):
         router = routers[0]
-        origins = [router.evaluate(f"roa_check(ROAS4, 192.0.2.0/25, {64500 + n}) = ROA_VALID") for n in (step - 1, step)]
-        return origins == ["FALSE", "TRUE"] and [router.aspa_verdict([n, 64511]) for n in (step - 1, step)] == ["invalid", "valid"]
+        origins = [
+            router.evaluate(f"roa_check(ROAS4, 192.0.2.0/25, {64500 + n}) = ROA_VALID") for n in (step - 1, step)
+        ]
+        return origins == ["FALSE", "TRUE"] and [router.aspa_verdict([n, 64511]) for n in (step - 1, step)] == [
+            "invalid",
+            "valid",
+        ]
 
     exercise(service, client(), knows)
 
@@ -53,13 +59,27 @@ def test_bird(service, generation):
 @needs_root
 def test_openbgpd(service):
     site, control = service.site, service.site.folder / "bgpd.ctl"
-    config = site.write("bgpd.conf", f'AS 64999\nrouter-id 192.0.2.1\nfib-update no\nsocket "{control}"\n'
-                                     f"listen on 127.0.0.1 port {free_port()}\n"
-                                     f"rtr 127.0.0.1 {{\nport {service.port}\nmin-version 2\n}}\n")
+    config = site.write(
+        "bgpd.conf",
+        f'AS 64999\nrouter-id 192.0.2.1\nfib-update no\nsocket "{control}"\n'
+        f"listen on 127.0.0.1 port {free_port()}\n"
+        f"rtr 127.0.0.1 {{\nport {service.port}\nmin-version 2\n}}\n",
+    )
     (site.folder / "empty").mkdir()
     users = site.write("passwd", f"root:x:0:0::/:\n_openbgpd:x:65534:65534::{site.folder}/empty:\n")
-    client = running("unshare", "-m", "sh", "-c", 'mount --bind "$0" /etc/passwd && exec "$@"', users, PEERS / "bgpd",
-                     "-d", "-f", config, log=site.folder / "bgpd.log")
+    client = running(
+        "unshare",
+        "-m",
+        "sh",
+        "-c",
+        'mount --bind "$0" /etc/passwd && exec "$@"',
+        users,
+        PEERS / "bgpd",
+        "-d",
+        "-f",
+        config,
+        log=site.folder / "bgpd.log",
+    )
 
     def knows(step):
         sets = peer("bgpctl", "-s", control, "show", "sets").stdout
@@ -85,7 +105,10 @@ def test_bird_drops_a_leak_and_takes_it_when_the_aspa_changes(service, generatio
     net.neighbour("leaker", 64501, {"192.0.2.0/24": [64496], "198.51.100.0/24": []})
     policy = "ipv4 { import table; import where aspa_check_upstream(ASPAS) != ASPA_INVALID; export none; };"
     with service.running(), net.running(rtr_protocol(service.port) + net.session("leaker", policy)) as router:
-        eventually(lambda: router.routes() == {"198.51.100.0/24"} and "192.0.2.0/24" in router.ask("show route import table leaker.ipv4"))
+        eventually(
+            lambda: router.routes() == {"198.51.100.0/24"}
+            and "192.0.2.0/24" in router.ask("show route import table leaker.ipv4")
+        )
         service.site.ca.aspa("a", 64496, [64501])
         service.cycle()
         eventually(lambda: router.routes() == {"198.51.100.0/24", "192.0.2.0/24"}, 60)

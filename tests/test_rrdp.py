@@ -121,7 +121,9 @@ def test_a_serial_that_goes_back_a_little_is_only_a_lag(site, steps):
         site.run()
     site.repo.web.hooks[NOTIFICATION] = lambda request: request.answer(old)
     result = site.run()
-    assert (result.aspas, result.codes, site.repo.rsync.sessions) == ((NEW, set(), 0) if steps == 2 else (NEW, {"rrdp-serial"}, 1))
+    assert (result.aspas, result.codes, site.repo.rsync.sessions) == (
+        (NEW, set(), 0) if steps == 2 else (NEW, {"rrdp-serial"}, 1)
+    )
 
 
 def test_objects_issued_while_the_run_waits_are_valid(site):
@@ -161,7 +163,8 @@ BAD_SNAPSHOTS = {
     "http-status": lambda site: (site.repo.www / site.repo.snapshot).unlink(),
     "rrdp-conflict": publish_twice,
     "limit": lambda site: site.repo.web.hooks.update(
-        {site.repo.snapshot: lambda request: request.answer(status=301, Location=request.path)}),
+        {site.repo.snapshot: lambda request: request.answer(status=301, Location=request.path)}
+    ),
 }
 
 
@@ -181,7 +184,8 @@ def test_another_origin_is_never_contacted(synced, redirect):
     other = synced.world.repository()
     moved = read(synced, NOTIFICATION).replace(synced.repo.https.encode(), other.https.encode())
     synced.repo.web.hooks["*"] = lambda request: (
-        request.answer(status=302, Location=other.notify) if redirect else request.answer(moved))
+        request.answer(status=302, Location=other.notify) if redirect else request.answer(moved)
+    )
     result = synced.run()
     assert (result.aspas, result.about(NOTIFICATION), other.web.log) == (OLD, {"cross-origin"}, [])
 
@@ -217,7 +221,7 @@ def test_a_slow_healthy_download_outlasts_the_idle_limit(synced):
         data = request.file.read_bytes()
         request.start(Content_Length=len(data))
         for start in range(0, len(data), len(data) // 10):
-            request.wfile.write(data[start:start + len(data) // 10])
+            request.wfile.write(data[start : start + len(data) // 10])
             request.server.closing.wait(0.3)
 
     synced.repo.web.hooks[synced.repo.delta] = dribble

@@ -40,14 +40,20 @@ def test_random_changes_reach_routers_of_any_age_minimally_and_in_order(service)
             routers.append(service.router())
             for _ in range(6):
                 name = f"x{rng.randrange(8)}"
-                ca.roa(name, rng.randrange(3), f"192.0.2.{rng.choice([0, 128])}/{rng.randint(25, 26)}-{rng.randint(26, 27)}")
+                ca.roa(
+                    name,
+                    rng.randrange(3),
+                    f"192.0.2.{rng.choice([0, 128])}/{rng.randint(25, 26)}-{rng.randint(26, 27)}",
+                )
             ca.aspa("x", rng.choice([64497, 64498]), [rng.randrange(3)])
             ca.router("router", [rng.randint(64496, 64498)])
             service.cycle()
         fresh = service.router()
         assert [router.query(router.serial).kind for router in routers[:3]] == [CACHE_RESET] * 3
         for router in routers[3:]:
-            differing = {each for each in {*router.aspas, *fresh.aspas} if router.aspas.get(each) != fresh.aspas.get(each)}
+            differing = {
+                each for each in {*router.aspas, *fresh.aspas} if router.aspas.get(each) != fresh.aspas.get(each)
+            }
             least = len(router.vrps ^ fresh.vrps) + len(router.keys ^ fresh.keys) + len(differing)
             assert len(router.update()) == least
             assert (router.vrps, router.keys, router.aspas) == (fresh.vrps, fresh.keys, fresh.aspas)
@@ -61,7 +67,11 @@ def test_serial_notify_is_sent_once_a_minute_and_only_after_a_query(service):
         service.site.ca.aspa("a", 64496, [1])
         service.cycle()
         notice = router.receive()
-        assert (notice.kind, notice.field, notice.body) == (NOTIFY, router.session, struct.pack("!I", router.serial + 1))
+        assert (notice.kind, notice.field, notice.body) == (
+            NOTIFY,
+            router.session,
+            struct.pack("!I", router.serial + 1),
+        )
         service.site.ca.aspa("a", 64496, [2])
         service.cycle()
         assert router.update() == [(ASPA, False, 64496)] and silent.query() and not router.notices + silent.notices
@@ -99,12 +109,25 @@ def test_the_highest_version_can_be_lowered(service):
         assert router.query()[:3] == (1, ERROR, 4) and router.receive() is None and service.router(1).keys
 
 
-@pytest.mark.parametrize("first, sent, code", [
-    (None, struct.pack("!BBHI", 2, RESET_QUERY, 0, 2**32 - 1), 0), (None, struct.pack("!BBHI", 2, RESET_QUERY, 0, 7), 0),
-    (None, pdu(2, SERIAL_QUERY), 0), (None, pdu(1, RESET_QUERY, 0, bytes(5000)), 0), (None, pdu(2, CACHE_RESET), 3),
-    (None, pdu(2, 5), 5), (None, pdu(2, 200), 5), (None, pdu(1, ASPA, 0, bytes(4)), 5), (2, pdu(1, RESET_QUERY), 8),
-    (1, pdu(2, RESET_QUERY), 8), (0, pdu(1, RESET_QUERY), 4), (None, b"GET / HTTP/1.1\r\n\r\n", 4),
-    (2, b"\2\2\0", 10)], ids=lambda value: value[:8].hex() if isinstance(value, bytes) else None)
+@pytest.mark.parametrize(
+    "first, sent, code",
+    [
+        (None, struct.pack("!BBHI", 2, RESET_QUERY, 0, 2**32 - 1), 0),
+        (None, struct.pack("!BBHI", 2, RESET_QUERY, 0, 7), 0),
+        (None, pdu(2, SERIAL_QUERY), 0),
+        (None, pdu(1, RESET_QUERY, 0, bytes(5000)), 0),
+        (None, pdu(2, CACHE_RESET), 3),
+        (None, pdu(2, 5), 5),
+        (None, pdu(2, 200), 5),
+        (None, pdu(1, ASPA, 0, bytes(4)), 5),
+        (2, pdu(1, RESET_QUERY), 8),
+        (1, pdu(2, RESET_QUERY), 8),
+        (0, pdu(1, RESET_QUERY), 4),
+        (None, b"GET / HTTP/1.1\r\n\r\n", 4),
+        (2, b"\2\2\0", 10),
+    ],
+    ids=lambda value: value[:8].hex() if isinstance(value, bytes) else None,
+)
 def test_each_mistake_gets_its_error_and_then_the_end(steady, first, sent, code):
     router = Router(steady.connect()) if first is None else steady.router(first)
     router.socket.sendall(sent)
@@ -150,7 +173,9 @@ def test_silent_connections_give_way_and_routers_do_not(service):
         assert [router.update() for router in routers] == [[], []] and "--rtr-max-clients is reached" in service.log
 
 
-@pytest.mark.parametrize("options, code", [([], None), (["--rtr-farewell", "restart"], 12), (["--rtr-farewell", "shutdown"], 13)])
+@pytest.mark.parametrize(
+    "options, code", [([], None), (["--rtr-farewell", "restart"], 12), (["--rtr-farewell", "shutdown"], 13)]
+)
 def test_shutdown_just_closes_unless_asked(service, options, code):
     with service.running(*options):
         new, old = service.router(), service.router(1)
@@ -158,7 +183,9 @@ def test_shutdown_just_closes_unless_asked(service, options, code):
 
 
 def test_ipv6_and_the_allow_lists(service):
-    with service.running("--rtr", f"[::1]:{service.port}", "--rtr-allow", "::1, 127.0.0.0/31", "--http-allow", "127.0.0.1"):
+    with service.running(
+        "--rtr", f"[::1]:{service.port}", "--rtr-allow", "::1, 127.0.0.0/31", "--http-allow", "127.0.0.1"
+    ):
         assert Router(socket.create_connection(("::1", service.port))).query() == service.router().query()
         assert service.connect("127.0.0.2").recv(1) == b"" and "not in --rtr-allow" in service.log
         with pytest.raises(ConnectionError):
@@ -167,8 +194,26 @@ def test_ipv6_and_the_allow_lists(service):
 
 def client_certificate(folder, name, address):
     files = folder / f"{name}.pem", folder / f"{name}.key"
-    subprocess.run(["openssl", "req", "-x509", "-newkey", "ed25519", "-nodes", "-subj", f"/CN={name}", "-addext",
-                    f"subjectAltName=IP:{address}", "-out", files[0], "-keyout", files[1]], check=True, capture_output=True)
+    subprocess.run(
+        [
+            "openssl",
+            "req",
+            "-x509",
+            "-newkey",
+            "ed25519",
+            "-nodes",
+            "-subj",
+            f"/CN={name}",
+            "-addext",
+            f"subjectAltName=IP:{address}",
+            "-out",
+            files[0],
+            "-keyout",
+            files[1],
+        ],
+        check=True,
+        capture_output=True,
+    )
     return files
 
 
@@ -182,16 +227,23 @@ def test_tls_with_client_certificates(service):
         context = ssl.create_default_context(cafile=cert)
         if identity:
             context.load_cert_chain(*identity)
-        router = Router(context.wrap_socket(socket.create_connection(("127.0.0.1", port), 20), server_hostname="localhost"))
+        router = Router(
+            context.wrap_socket(socket.create_connection(("127.0.0.1", port), 20), server_hostname="localhost")
+        )
         return router.query() and router.update() == [] and len(router.aspas[7])
 
     options = ["--rtr-tls", port, "--rtr-tls-cert", cert, "--rtr-tls-key", key]
     with service.running(*options):
         assert ask() == 8900
-    with service.running(*options, "--rtr-tls-client-ca", service.site.write("ca.pem", good[0].read_text() + moved[0].read_text())):
+    with service.running(
+        *options, "--rtr-tls-client-ca", service.site.write("ca.pem", good[0].read_text() + moved[0].read_text())
+    ):
         assert ask(good) == 8900
-        for identity, cause in [(None, "did not return a certificate"), (moved, "IP address mismatch"),
-                                (make_certificate(folder, "stranger"), "self-signed")]:
+        for identity, cause in [
+            (None, "did not return a certificate"),
+            (moved, "IP address mismatch"),
+            (make_certificate(folder, "stranger"), "self-signed"),
+        ]:
             with pytest.raises((OSError, AssertionError)):
                 ask(identity)
             eventually(lambda: cause in service.log)
@@ -215,10 +267,19 @@ def test_tcp_md5(service):
                 connect(key)
 
 
-@pytest.mark.parametrize("words, message", [
-    (["--rtr", "::1:323"], "is not ADDR:PORT"), (["--rtr-expire", 600], "must exceed --rtr-refresh"),
-    (["--rtr-allow", "10.0.0.1/8"], "bits are set beyond"), (["--rtr-tls", 1], "needs --rtr-tls-cert"),
-    (["--rtr-tls", 1, "--rtr-tls-cert", "absent", "--rtr-tls-key", "absent"], "absent: cannot be used for TLS: No such file")])
+@pytest.mark.parametrize(
+    "words, message",
+    [
+        (["--rtr", "::1:323"], "is not ADDR:PORT"),
+        (["--rtr-expire", 600], "must exceed --rtr-refresh"),
+        (["--rtr-allow", "10.0.0.1/8"], "bits are set beyond"),
+        (["--rtr-tls", 1], "needs --rtr-tls-cert"),
+        (
+            ["--rtr-tls", 1, "--rtr-tls-cert", "absent", "--rtr-tls-key", "absent"],
+            "absent: cannot be used for TLS: No such file",
+        ),
+    ],
+)
 def test_wrong_usage(tmp_path, words, message):
     assert message in uspas("serve", "--offline", "--cache", tmp_path, *words, status=2).stderr
 

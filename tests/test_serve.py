@@ -102,7 +102,9 @@ def test_payloads_expire_while_validation_is_stuck(service, restart):
             assert "AS64497 => AS0" in service.get("/notation").text
 
 
-@pytest.mark.parametrize("victims", [slice(None), slice(1, 2), slice(2, 3), slice(3, 4)], ids=["all", "cycle", "fetcher", "validator"])
+@pytest.mark.parametrize(
+    "victims", [slice(None), slice(1, 2), slice(2, 3), slice(3, 4)], ids=["all", "cycle", "fetcher", "validator"]
+)
 def test_a_crash_leaves_the_table_in_service(service, victims):
     with service.running():
         router = service.router()
@@ -131,7 +133,9 @@ def test_a_hung_validator_is_ended(service):
 def test_the_timer_asks_no_repository_twice_in_a_minute(service):
     with service.running("--refresh", 1):
         eventually(lambda: service.metric("cycles_total") >= 3)
-    assert service.site.repo.web.log.count("notification.xml") == service.site.ta.repository.web.log.count("ta.cer") == 1
+    assert (
+        service.site.repo.web.log.count("notification.xml") == service.site.ta.repository.web.log.count("ta.cer") == 1
+    )
 
 
 def test_sighup_rereads_config_and_tals_and_keeps_them_if_broken(service):
@@ -166,7 +170,9 @@ def test_outputs_are_rewritten_and_the_hook_runs_only_on_change(service):
 
 def test_a_failed_hook_is_bad_news_and_is_tried_again(filled):
     assert "ended with status 7" in filled.run("--on-change", "exit 7", status=1).log
-    assert "did not end within 1 s" in filled.run("--on-change", "exec sleep 50", "--validation-timeout", 1, status=1).log
+    assert (
+        "did not end within 1 s" in filled.run("--on-change", "exec sleep 50", "--validation-timeout", 1, status=1).log
+    )
     filled.run("--on-change", "true")
     assert filled.run("--on-change", "exit 7", verbose=False).log == ""
 
@@ -184,15 +190,25 @@ def test_http_serves_every_format_with_an_etag(service):
         site.ca.remove("r.roa")
         service.cycle()
         assert {service.get(f"/{kind}", If_None_Match=tags[kind]).status for kind in kinds} == {200}
-        assert [service.get(*words).status for words in [("/nothing",), ("/json", "POST"), ("/json", "HEAD")]] == [404, 405, 200]
+        assert [service.get(*words).status for words in [("/nothing",), ("/json", "POST"), ("/json", "HEAD")]] == [
+            404,
+            405,
+            200,
+        ]
 
 
 def test_metrics(service):
     service.site.ca.aspa("bad", 1, [2])
     with service.running():
         router = service.router()
-        names = ['ta_payloads{ta="ta",type="aspa"}', f'repository_up{{uri="{service.site.repo.notify}"}}', 'faults{code="overclaim"}',
-                 f'rtr_client_version{{client="127.0.0.1:{router.socket.getsockname()[1]}"}}', "rtr_serial", "healthy"]
+        names = [
+            'ta_payloads{ta="ta",type="aspa"}',
+            f'repository_up{{uri="{service.site.repo.notify}"}}',
+            'faults{code="overclaim"}',
+            f'rtr_client_version{{client="127.0.0.1:{router.socket.getsockname()[1]}"}}',
+            "rtr_serial",
+            "healthy",
+        ]
         assert [service.metric(name) for name in names] == [3, 1, 1, 2, router.serial, 1]
 
 
@@ -206,7 +222,9 @@ def test_health_fails_when_no_repository_answers_for_long(service):
 
 def test_socket_activation_readiness_and_watchdog(service):
     path = service.site.folder / "notify"
-    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as manager, socket.create_server(("127.0.0.1", 0)) as listener:
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as manager, socket.create_server(
+        ("127.0.0.1", 0)
+    ) as listener:
         manager.bind(str(path))
         manager.settimeout(20)
         environment = {**os.environ, "NOTIFY_SOCKET": str(path), "WATCHDOG_USEC": "300000", "LISTEN_FDS": "1"}

@@ -21,18 +21,30 @@ pytestmark = pytest.mark.skipif(not ACCEPTANCE.is_dir(), reason="there is no ../
 
 
 def rows(path):
-    return list(csv.DictReader(path.read_text().splitlines(), delimiter="\t", quoting=csv.QUOTE_NONE)) if path.exists() else []
+    return (
+        list(csv.DictReader(path.read_text().splitlines(), delimiter="\t", quoting=csv.QUOTE_NONE))
+        if path.exists()
+        else []
+    )
 
 
-@pytest.mark.parametrize("words", [
-    ["run", RELEASE],
-    ["run", "--file", ACCEPTANCE / "features.py", RELEASE],
-    ["run", "--file", ACCEPTANCE / "rtr.py", RELEASE, "rtr", "router"],
-    ["corpus", RELEASE, "objects", "trees", "paths", "mrt"],
-], ids=lambda words: "-".join(os.path.basename(word) for word in words))
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["run", RELEASE],
+        ["run", "--file", ACCEPTANCE / "features.py", RELEASE],
+        ["run", "--file", ACCEPTANCE / "rtr.py", RELEASE, "rtr", "router"],
+        ["corpus", RELEASE, "objects", "trees", "paths", "mrt"],
+    ],
+    ids=lambda words: "-".join(os.path.basename(word) for word in words),
+)
 def test_acceptance(words):
-    done = subprocess.run([ACCEPTANCE / words[0], *words[1:]], capture_output=True, text=True,
-                          env={**os.environ, "PEERS": str(PEERS.parent)})
+    done = subprocess.run(
+        [ACCEPTANCE / words[0], *words[1:]],
+        capture_output=True,
+        text=True,
+        env={**os.environ, "PEERS": str(PEERS.parent)},
+    )
     assert done.returncode == 0, done.stdout + done.stderr
 
 
@@ -47,7 +59,10 @@ def offer(site, session, serial, snapshot, deltas={}):
     site.world.publish()
     repo.session, repo.serial = session, int(serial)
     repo.deltas = {number: f"delta{number}" for number in deltas}
-    for name, data in [*zip(repo.deltas.values(), deltas.values()), (repo.snapshot, snapshot or repo.document("snapshot", []))]:
+    for name, data in [
+        *zip(repo.deltas.values(), deltas.values()),
+        (repo.snapshot, snapshot or repo.document("snapshot", [])),
+    ]:
         (repo.www / name).write_bytes(data)
         repo.hashes[name] = hashlib.sha256(data).hexdigest()
     repo.rewrite(repo.snapshot, (repo.www / repo.snapshot).read_bytes())
@@ -66,7 +81,9 @@ def test_rrdp_files(site, row):
     else:
         offer(site, row["session_id"], int(row["serial"]) - 1, None)
         codes = offer(site, row["session_id"], row["serial"], None, {int(row["serial"]): data}) - {"rrdp-conflict"}
-    assert codes in {"accept": [set()], "reject": [{"rrdp-schema"}], "either": [set(), {"rrdp-conflict"}]}[row["verdict"]]
+    assert (
+        codes in {"accept": [set()], "reject": [{"rrdp-schema"}], "either": [set(), {"rrdp-conflict"}]}[row["verdict"]]
+    )
 
 
 def test_a_real_sequence_of_deltas(site):
@@ -75,11 +92,14 @@ def test_a_real_sequence_of_deltas(site):
     assert not offer(site, session, 2656, snapshot)
     assert not offer(site, session, 2658, None, {n: read(f"krill-sequence/delta-{n}.xml") for n in (2657, 2658)})
     with contextlib.closing(sqlite3.connect(site.cache / "store/objects.db")) as database:
-        stored = database.execute("SELECT directory.uri, name, hash FROM file JOIN directory ON directory = directory.id"
-                                  " JOIN repository ON repository = repository.id WHERE died = 0 AND repository.uri = ?",
-                                  [site.repo.notify.encode()]).fetchall()
+        stored = database.execute(
+            "SELECT directory.uri, name, hash FROM file JOIN directory ON directory = directory.id"
+            " JOIN repository ON repository = repository.id WHERE died = 0 AND repository.uri = ?",
+            [site.repo.notify.encode()],
+        ).fetchall()
     assert {((folder + name).decode(), digest.hex()) for folder, name, digest in stored} == {
-        (row["uri"], row["sha256"]) for row in rows(RRDP / "krill-sequence/state-2658.tsv")}
+        (row["uri"], row["sha256"]) for row in rows(RRDP / "krill-sequence/state-2658.tsv")
+    }
 
 
 @pytest.mark.parametrize("row", rows(SHARED / "corpus/mrt/expected.tsv"), ids=lambda row: row["file"])
@@ -96,7 +116,9 @@ def test_paths_in_real_dumps_equal_bgpdumps(row):
 @pytest.mark.parametrize("row", rows(SHARED / "corpus/slurm/expected.tsv"), ids=lambda row: row["file"])
 def test_slurm_files(tmp_path, row):
     done = uspas("run", "--offline", "--cache", tmp_path, "--slurm", SHARED / "corpus/slurm" / row["file"])
-    assert (f"{row['file']}: line " in done.stderr) in {"accept": [False], "reject": [True], "either": [False, True]}[row["verdict"]]
+    assert (f"{row['file']}: line " in done.stderr) in {"accept": [False], "reject": [True], "either": [False, True]}[
+        row["verdict"]
+    ]
 
 
 @pytest.mark.parametrize("file", sorted(SHARED.glob("corpus/paths/*.tsv")), ids=lambda file: file.stem)
@@ -105,4 +127,6 @@ def test_compiled_policy_on_published_vectors(tmp_path, file):
     paths = [row["path"].split() for row in vectors]
     both = compiled_verdicts(OLD_BIRD, tmp_path, table, paths)
     assert both == [verdicts(table, paths, "--from", role) for role in ("customer", "provider")]
-    assert [both[row["direction"] == "downstream"][n] for n, row in enumerate(vectors)] == [row["expected"] for row in vectors]
+    assert [both[row["direction"] == "downstream"][n] for n, row in enumerate(vectors)] == [
+        row["expected"] for row in vectors
+    ]

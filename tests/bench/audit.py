@@ -61,8 +61,11 @@ def main(program: str) -> None:
             if report["routes"] != PREFIXES * PEERS:
                 sys.exit("the count is wrong")
             ours, theirs = measure(command), measure(["bgpdump", "-q", "-m", dump])
-            print(f"{dump.name}: {report['routes']} routes, {report['aspa']}\n  uspas audit {ours}\n  bgpdump -m  {theirs}\n"
-                  f"  {theirs.wall / ours.wall:.1f} times faster")
+            print(
+                f"{dump.name}: {report['routes']} routes, {report['aspa']}\n"
+                f"  uspas audit {ours}\n  bgpdump -m  {theirs}\n"
+                f"  {theirs.wall / ours.wall:.1f} times faster"
+            )
 
 
 if __name__ == "__main__":

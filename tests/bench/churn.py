@@ -21,7 +21,10 @@ def main(program: str) -> None:
             subprocess.run([program, "run", *made.world.options(), "--cache", cache], check=True)
             size = sum(len(data) for repository in made.world.repositories for data in repository.files.values())
             if cycle in (1, 10, 20, 30, 40, 50):
-                print(f"cycle {cycle:2}: {disk_bytes(cache)} bytes, {disk_bytes(cache) / size:.3f} times the objects'", flush=True)
+                print(
+                    f"cycle {cycle:2}: {disk_bytes(cache)} bytes, {disk_bytes(cache) / size:.3f} times the objects'",
+                    flush=True,
+                )
             for old in Path(name).glob(f"repo*/www/snapshot-*-{cycle - 1}.xml"):
                 old.write_bytes(b"")
 

@@ -11,8 +11,11 @@ from pathlib import Path
 def memory_mib(pid: int) -> float:
     """Anonymous and shared resident memory."""
     try:
-        own = sum(int(line.split()[1]) for line in Path(f"/proc/{pid}/status").read_text().splitlines()
-                  if line.startswith(("RssAnon", "RssShmem")))
+        own = sum(
+            int(line.split()[1])
+            for line in Path(f"/proc/{pid}/status").read_text().splitlines()
+            if line.startswith(("RssAnon", "RssShmem"))
+        )
         children = " ".join(path.read_text() for path in Path(f"/proc/{pid}/task").glob("*/children"))
         return own / 1024 + sum(memory_mib(int(child)) for child in children.split())
     except OSError:

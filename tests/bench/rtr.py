@@ -25,8 +25,13 @@ def populate(world: World) -> int:
     anchor = world.anchor()
     for high in range(100):
         ca = anchor.child(f"ca{high}", None, [f"{high + 1}.0.0.0/8", f"2400:{high:x}::/32"])
-        ca.roa("r", 64496 + high, *(f"{high + 1}.{n >> 8}.{n & 255}.0/24" for n in range(7500)),
-               *(f"2400:{high:x}:{n:x}::/48" for n in range(2500)), ips=[f"{high + 1}.0.0.0/8", f"2400:{high:x}::/32"])
+        ca.roa(
+            "r",
+            64496 + high,
+            *(f"{high + 1}.{n >> 8}.{n & 255}.0/24" for n in range(7500)),
+            *(f"2400:{high:x}:{n:x}::/48" for n in range(2500)),
+            ips=[f"{high + 1}.0.0.0/8", f"2400:{high:x}::/32"],
+        )
     world.publish(tree=False)
     return 8 + 750000 * 20 + 250000 * 32 + 24
 
@@ -85,7 +90,9 @@ def main(program: str, stayrtr: str) -> None:
         start = time.monotonic()
         with serving([program, "serve", *options, "--rtr", str(OURS)], OURS, size) as pid:
             print(f"from start to the end of the first full answer: {time.monotonic() - start:.2f} s")
-            with serving([stayrtr, "-cache", f"{folder}/json", "-bind", f"127.0.0.1:{THEIRS}", "-metrics.addr", ""], THEIRS, size):
+            with serving(
+                [stayrtr, "-cache", f"{folder}/json", "-bind", f"127.0.0.1:{THEIRS}", "-metrics.addr", ""], THEIRS, size
+            ):
                 ours, theirs = (statistics.median(sync(port, size) for _ in range(5)) for port in (OURS, THEIRS))
             print(f"a full sync: uspas {ours:.3f} s, StayRTR {theirs:.3f} s, {theirs / ours:.0f} times faster")
             crowd(pid, size)

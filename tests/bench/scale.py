@@ -18,8 +18,10 @@ FIRST_PORT, FIRST_ASN = 18400, 1000
 
 
 def blocks(index: int) -> tuple[Network, Network]:
-    return (ipaddress.ip_network(((1 << 24) + (index << 12), 20)),
-            ipaddress.ip_network(((0x2400 << 112) + (index << 96), 32)))
+    return (
+        ipaddress.ip_network(((1 << 24) + (index << 12), 20)),
+        ipaddress.ip_network(((0x2400 << 112) + (index << 96), 32)),
+    )
 
 
 class Scaled:
@@ -28,13 +30,23 @@ class Scaled:
         self.aspas: dict[int, list[int]] = {}
         self.vrps: set[tuple[int, str, int]] = set()
         repositories = [self.world.repository(port=FIRST_PORT + number) for number in range(55)]
-        parents = [self.world.anchor(f"rir{number}", repositories[number]).child(f"online{number}", ALL_NUMBERS, ALL_ADDRESSES)
-                   for number in range(5)]
+        parents = [
+            self.world.anchor(f"rir{number}", repositories[number]).child(f"online{number}", ALL_NUMBERS, ALL_ADDRESSES)
+            for number in range(5)
+        ]
         self.indexes = range(int(55000 * scale))
-        self.cas = [self.random.choices(parents, [42, 22, 20, 14, 2])[0].child(
-            f"ca{index}", [FIRST_ASN + index], list(map(str, blocks(index))),
-            self.random.choice(repositories[5:]) if self.random.random() < 0.04 else None) for index in self.indexes]
-        for index in self.random.choices(self.indexes, [(rank + 1) ** -0.95 for rank in self.indexes], k=int(400000 * scale)):
+        self.cas = [
+            self.random.choices(parents, [42, 22, 20, 14, 2])[0].child(
+                f"ca{index}",
+                [FIRST_ASN + index],
+                list(map(str, blocks(index))),
+                self.random.choice(repositories[5:]) if self.random.random() < 0.04 else None,
+            )
+            for index in self.indexes
+        ]
+        for index in self.random.choices(
+            self.indexes, [(rank + 1) ** -0.95 for rank in self.indexes], k=int(400000 * scale)
+        ):
             self.add_roa(index)
         for index in self.random.sample(self.indexes, int(4000 * scale)):
             self.add_aspa(index)
@@ -59,7 +71,9 @@ class Scaled:
         self.world.publish(tree=False)
         for repository in self.world.repositories:
             shutil.copy(repository.www / "notification.xml", repository.folder / f"notification-{serial}.xml")
-        (self.world.folder / f"expected-{serial}.json").write_text(json.dumps({"aspas": self.aspas, "vrps": sorted(self.vrps)}))
+        (self.world.folder / f"expected-{serial}.json").write_text(
+            json.dumps({"aspas": self.aspas, "vrps": sorted(self.vrps)})
+        )
 
 
 def main(folder: Path, scale: float) -> None:
@@ -67,13 +81,22 @@ def main(folder: Path, scale: float) -> None:
     made = Scaled(folder, scale)
     made.save(1)
     for index in made.random.sample(made.indexes, len(made.indexes) // 100):
-        (made.add_aspa if made.random.random() < 0.2 else made.add_roa)(index)
+        if made.random.random() < 0.2:
+            made.add_aspa(index)
+        else:
+            made.add_roa(index)
     made.save(2)
     files = [item for repository in made.world.repositories for item in repository.files.items()]
-    (folder / "summary.json").write_text(json.dumps({
-        "objects": len(files), "bytes": sum(len(data) for _, data in files),
-        "signatures": sum(1 if uri.endswith((".cer", ".crl")) else 2 for uri, _ in files),
-        "ports": [repository.web.port for repository in made.world.repositories]}))
+    (folder / "summary.json").write_text(
+        json.dumps(
+            {
+                "objects": len(files),
+                "bytes": sum(len(data) for _, data in files),
+                "signatures": sum(1 if uri.endswith((".cer", ".crl")) else 2 for uri, _ in files),
+                "ports": [repository.web.port for repository in made.world.repositories],
+            }
+        )
+    )
 
 
 if __name__ == "__main__":

@@ -16,8 +16,19 @@ PHASES = {"cold": 1, "same": 1, "delta": 2}
 
 
 def uspas_command(program: Path, folder: Path, state: Path) -> list[str | Path]:
-    return [program, "run", "--tal", folder / "tals", "--ca-file", folder / "localhost.pem", "--allow-local-hosts",
-            "--cache", state / "cache", "--output", f"json={state}/out/json"]
+    return [
+        program,
+        "run",
+        "--tal",
+        folder / "tals",
+        "--ca-file",
+        folder / "localhost.pem",
+        "--allow-local-hosts",
+        "--cache",
+        state / "cache",
+        "--output",
+        f"json={state}/out/json",
+    ]
 
 
 def peer_command(program: Path, folder: Path, state: Path) -> list[str | Path]:
@@ -25,15 +36,30 @@ def peer_command(program: Path, folder: Path, state: Path) -> list[str | Path]:
     for name in "cache", "out":
         shutil.chown(state / name, "_rpki-client")
     tals = [word for tal in sorted((folder / "tals").iterdir()) for word in ("-t", str(tal))]
-    return ["unshare", "-m", "sh", "-c", 'mount --bind "$0" /etc/ssl/certs/ca-certificates.crt && exec "$@"',
-            folder / "localhost.pem", program, "-j", "-p", str(os.cpu_count()), "-d", state / "cache", *tals, state / "out"]
+    return [
+        "unshare",
+        "-m",
+        "sh",
+        "-c",
+        'mount --bind "$0" /etc/ssl/certs/ca-certificates.crt && exec "$@"',
+        folder / "localhost.pem",
+        program,
+        "-j",
+        "-p",
+        str(os.cpu_count()),
+        "-d",
+        state / "cache",
+        *tals,
+        state / "out",
+    ]
 
 
 def check(output: Path, expected: Path, roas: bool) -> None:
     got, wanted = json.loads(output.read_text()), json.loads(expected.read_text())
     vrps = {(roa["asn"], roa["prefix"], roa["maxLength"]) for roa in got["roas"]}
-    if ({str(aspa["customer_asid"]): aspa["providers"] for aspa in got["aspas"]} != wanted["aspas"]
-            or vrps != set(map(tuple, wanted["vrps"] * roas))):
+    if {str(aspa["customer_asid"]): aspa["providers"] for aspa in got["aspas"]} != wanted["aspas"] or vrps != set(
+        map(tuple, wanted["vrps"] * roas)
+    ):
         sys.exit("the result is wrong")
 
 
@@ -61,16 +87,22 @@ def main(folder: Path, program: Path, *peers: Path) -> None:
     summary = json.loads((folder / "summary.json").read_text())
     for number, port in enumerate(summary["ports"]):
         Web(folder / f"repo{number}/www", (folder / "localhost.pem", folder / "localhost.key"), port)
-    speed = subprocess.check_output("openssl speed -mr -seconds 1 rsa2048".split(), stderr=subprocess.DEVNULL, text=True)
+    speed = subprocess.check_output(
+        "openssl speed -mr -seconds 1 rsa2048".split(), stderr=subprocess.DEVNULL, text=True
+    )
     floor = summary["signatures"] / float(speed.strip().split(":")[-1])
     print(f"{summary['objects']} objects, whose RSA checks alone cost {floor:.1f} s of CPU")
     ours = trial(folder, program, summary["bytes"])
     only = trial(folder, program, summary["bytes"], "--only", "aspa")
-    print(f"cold CPU: {ours['cold'].cpu / floor:.2f} times the RSA checks; "
-          f"with --only aspa, {only['cold'].cpu / ours['cold'].cpu:.0%} of that")
+    print(
+        f"cold CPU: {ours['cold'].cpu / floor:.2f} times the RSA checks; "
+        f"with --only aspa, {only['cold'].cpu / ours['cold'].cpu:.0%} of that"
+    )
     for peer in peers:
         theirs = trial(folder, peer, summary["bytes"])
-        print(f"against {peer.name}:", ", ".join(f"{p} {theirs[p].wall / ours[p].wall:.1f} times faster" for p in PHASES))
+        print(
+            f"against {peer.name}:", ", ".join(f"{p} {theirs[p].wall / ours[p].wall:.1f} times faster" for p in PHASES)
+        )
 
 
 if __name__ == "__main__":

@@ -17,7 +17,24 @@ from rpki.router import pdu
 from samples import BROKEN, SOUND, TOLERATED
 from slurms import FULL, slurm
 
-TARGETS = ["cer", "crl", "mft", "roa", "asa", "tak", "gbr", "rrdp", "rtr", "mrt", "tal", "config", "path", "table", "slurm", "rows"]
+TARGETS = [
+    "cer",
+    "crl",
+    "mft",
+    "roa",
+    "asa",
+    "tak",
+    "gbr",
+    "rrdp",
+    "rtr",
+    "mrt",
+    "tal",
+    "config",
+    "path",
+    "table",
+    "slurm",
+    "rows",
+]
 
 
 def rrdp_files(site):
@@ -41,15 +58,43 @@ def make_seeds():
     for tal in (ROOT / "etc/tals").iterdir():
         seeds["tal"] += [tal.read_bytes(), tal.read_text().encode("utf-16")]
     seeds["config"] += [(ROOT / "etc/uspas.conf").read_bytes().replace(b"\n#", b"\n")]
-    seeds["rtr"] += [pdu(version, 2) + pdu(version, 1, version, b"\0\0\0\1") + pdu(version, 10, 2, bytes(7) + b"\1x") for version in range(4)]
+    seeds["rtr"] += [
+        pdu(version, 2) + pdu(version, 1, version, b"\0\0\0\1") + pdu(version, 10, 2, bytes(7) + b"\1x")
+        for version in range(4)
+    ]
     narrow = mrt.attributes([3, 23456, {1, 2}], 2, mrt.attribute(17, mrt.segments([70000, {1, 2}])))
     seeds["mrt"] += [make()[:3000] for make in test_audit.FORMS.values()] + [
-        mrt.update(3, "10.0.0.0/8", narrow, 1), mrt.record(12, 1, bytes(8) + b"\x08" + bytes(11) + mrt.counted(narrow))]
+        mrt.update(3, "10.0.0.0/8", narrow, 1),
+        mrt.record(12, 1, bytes(8) + b"\x08" + bytes(11) + mrt.counted(narrow)),
+    ]
     seeds["path"] += [b"AS path: [65000] (1 2) ({3}) 3 1.5 AS1 {4,5} I, validation-state: x", b"2 1 1 (aggregated by"]
-    seeds["table"] += [text.encode() for text in test_verify.FORMS.values()] + [json.dumps({**table_json(), "routerKeys": [
-        {"asn": "AS1", "SKI": ROUTER_KEY.ski.hex(), "routerPublicKey": base64.b64encode(ROUTER_KEY.spki).decode()}]}).encode()]
-    seeds["config"] += [b"rtr [::1]:323\nrtr-allow = 10.0.0.0/8\nrtr-md5 = ::/0=x\ntime 2026-12-18T12:00:00Z\nfrom peer\nverbose 2"]
+    seeds["table"] += [text.encode() for text in test_verify.FORMS.values()] + [
+        json.dumps(
+            {
+                **table_json(),
+                "routerKeys": [
+                    {
+                        "asn": "AS1",
+                        "SKI": ROUTER_KEY.ski.hex(),
+                        "routerPublicKey": base64.b64encode(ROUTER_KEY.spki).decode(),
+                    }
+                ],
+            }
+        ).encode()
+    ]
+    seeds["config"] += [
+        b"rtr [::1]:323\nrtr-allow = 10.0.0.0/8\nrtr-md5 = ::/0=x\ntime 2026-12-18T12:00:00Z\nfrom peer\nverbose 2"
+    ]
     seeds["slurm"] += [json.dumps(document).encode() for document in (FULL, slurm(1))]
-    seeds["rows"] += [text.encode() for text in (test_filter.NEIGHBOURS, test_filter.ODD, test_zones.LISTS, "allow 1 - 9\ndeny ::/3 #",
-                                                 "community 1:2:3\nmembers 1, 2\naspa-extension no", "allow 10.0.0.0 - 10.0.0.9")]
+    seeds["rows"] += [
+        text.encode()
+        for text in (
+            test_filter.NEIGHBOURS,
+            test_filter.ODD,
+            test_zones.LISTS,
+            "allow 1 - 9\ndeny ::/3 #",
+            "community 1:2:3\nmembers 1, 2\naspa-extension no",
+            "allow 10.0.0.0 - 10.0.0.9",
+        )
+    ]
     return seeds

@@ -16,7 +16,7 @@ def tlv(tag: int, *parts: bytes) -> bytes:
 
 
 def content(element: bytes) -> bytes:
-    return element[2 + (element[1] & 127 if element[1] & 128 else 0):]
+    return element[2 + (element[1] & 127 if element[1] & 128 else 0) :]
 
 
 def seq(*parts: bytes) -> bytes:

@@ -47,12 +47,19 @@ class Key(PublicKey):
         padded = b"\x00\x01" + b"\xff" * (size - 54) + b"\x00" + _DIGEST_INFO + sha256(data)
         message, result, modulus = gmpy2.mpz(int.from_bytes(padded, "big")), 0, 1
         for prime, private in self.primes:
-            result += modulus * ((gmpy2.powmod(message, private, prime) - result) * gmpy2.invert(modulus, prime) % prime)
+            result += modulus * (
+                (gmpy2.powmod(message, private, prime) - result) * gmpy2.invert(modulus, prime) % prime
+            )
             modulus *= prime
         return int(result).to_bytes(size, "big")
 
 
 P256 = seq(oid("1.2.840.10045.2.1"), oid("1.2.840.10045.3.1.7"))
 # The curve's base point
-ROUTER_KEY = PublicKey(P256, bytes.fromhex("046b17d1f2e12c4247f8bce6e563a440f277037d812deb33a0f4a13945d898c296"
-                                           "4fe342e2fe1a7f9b8ee7eb4a7c0f9e162bce33576b315ececbb6406837bf51f5"))
+ROUTER_KEY = PublicKey(
+    P256,
+    bytes.fromhex(
+        "046b17d1f2e12c4247f8bce6e563a440f277037d812deb33a0f4a13945d898c296"
+        "4fe342e2fe1a7f9b8ee7eb4a7c0f9e162bce33576b315ececbb6406837bf51f5"
+    ),
+)

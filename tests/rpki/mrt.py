@@ -14,7 +14,9 @@ def record(kind: int, subtype: int, body: bytes) -> bytes:
 
 
 def attribute(kind: int, value: bytes) -> bytes:
-    return (struct.pack("!BBH", 0x50, kind, len(value)) if len(value) > 255 else bytes((0x40, kind, len(value)))) + value
+    return (
+        struct.pack("!BBH", 0x50, kind, len(value)) if len(value) > 255 else bytes((0x40, kind, len(value)))
+    ) + value
 
 
 def segment(kind: int, asns: Sequence[int], width: int = 4) -> bytes:
@@ -36,7 +38,7 @@ def attributes(path: Path, width: int = 4, extra: bytes = b"") -> bytes:
 
 def nlri(prefix: str) -> bytes:
     net = ipaddress.ip_network(prefix)
-    return bytes([net.prefixlen]) + net.network_address.packed[:(net.prefixlen + 7) // 8]
+    return bytes([net.prefixlen]) + net.network_address.packed[: (net.prefixlen + 7) // 8]
 
 
 def counted(data: bytes) -> bytes:
@@ -48,7 +50,9 @@ def update(peer: int, prefix: str, encoded: bytes, subtype: int = 4, local: int 
     width, announced = 2 if subtype in (1, 6, 8, 10) else 4, bytes(4 * (subtype >= 8)) + nlri(prefix)
     if ":" in prefix or safi != 1:
         next_hop = bytes(16 if ":" in prefix else 4)
-        encoded += attribute(14, struct.pack("!HBB", 1 + (":" in prefix), safi, len(next_hop)) + next_hop + b"\0" + announced)
+        encoded += attribute(
+            14, struct.pack("!HBB", 1 + (":" in prefix), safi, len(next_hop)) + next_hop + b"\0" + announced
+        )
         announced = b""
     body = counted(b"") + counted(encoded) + announced
     head = peer.to_bytes(width, "big") + local.to_bytes(width, "big") + b"\0\0\0\1" + PEER_ADDRESS * 2
@@ -65,4 +69,6 @@ def rib_entry(peer_index: int, encoded: bytes) -> bytes:
 
 
 def rib(prefix: str, entries: Sequence[bytes]) -> bytes:
-    return record(13, 4 if ":" in prefix else 2, bytes(4) + nlri(prefix) + struct.pack("!H", len(entries)) + b"".join(entries))
+    return record(
+        13, 4 if ":" in prefix else 2, bytes(4) + nlri(prefix) + struct.pack("!H", len(entries)) + b"".join(entries)
+    )

@@ -50,7 +50,9 @@ class Repository:
             return f'uri="{self.https}{name}" hash="{self.hashes[name]}"/>\n'
 
         deltas = [f'<delta serial="{serial}" {reference(name)}' for serial, name in reversed(self.deltas.items())]
-        self._write("notification.xml", self.document("notification", [f"<snapshot {reference(self.snapshot)}", *deltas]))
+        self._write(
+            "notification.xml", self.document("notification", [f"<snapshot {reference(self.snapshot)}", *deltas])
+        )
 
     def rewrite(self, name: str, data: bytes) -> None:
         """Replaces a snapshot or delta, and announces its new hash."""

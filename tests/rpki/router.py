@@ -5,7 +5,19 @@ import socket
 import struct
 from typing import Any, NamedTuple
 
-NOTIFY, SERIAL_QUERY, RESET_QUERY, RESPONSE, IPV4, IPV6, END, CACHE_RESET, KEY, ERROR, ASPA = 0, 1, 2, 3, 4, 6, 7, 8, 9, 10, 11
+NOTIFY, SERIAL_QUERY, RESET_QUERY, RESPONSE, IPV4, IPV6, END, CACHE_RESET, KEY, ERROR, ASPA = (
+    0,
+    1,
+    2,
+    3,
+    4,
+    6,
+    7,
+    8,
+    9,
+    10,
+    11,
+)
 
 
 class Pdu(NamedTuple):
@@ -47,8 +59,11 @@ class Router:
 
     def query(self, since: int | None = None) -> list[tuple[Any, ...]] | Pdu:
         """Applies one answer, and returns its payloads' sort keys, or what came in place of a Cache Response."""
-        self.socket.sendall(pdu(self.version, RESET_QUERY) if since is None else
-                            pdu(self.version, SERIAL_QUERY, self.session, struct.pack("!I", since % 2**32)))
+        self.socket.sendall(
+            pdu(self.version, RESET_QUERY)
+            if since is None
+            else pdu(self.version, SERIAL_QUERY, self.session, struct.pack("!I", since % 2**32))
+        )
         first, order = self._answer(), []
         if first.kind != RESPONSE:
             return first

@@ -15,9 +15,30 @@ from typing import Any
 def make_certificate(folder: Path, name: str = "localhost") -> tuple[Path, Path]:
     """A self-signed TLS certificate and its key."""
     certificate, key = folder / f"{name}.pem", folder / f"{name}.key"
-    subprocess.run(["openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes",
-                    "-days", "3650", "-subj", f"/CN={name}", "-addext", f"subjectAltName=DNS:{name}", "-keyout", key,
-                    "-out", certificate], check=True, capture_output=True)
+    subprocess.run(
+        [
+            "openssl",
+            "req",
+            "-x509",
+            "-newkey",
+            "ec",
+            "-pkeyopt",
+            "ec_paramgen_curve:P-256",
+            "-nodes",
+            "-days",
+            "3650",
+            "-subj",
+            f"/CN={name}",
+            "-addext",
+            f"subjectAltName=DNS:{name}",
+            "-keyout",
+            key,
+            "-out",
+            certificate,
+        ],
+        check=True,
+        capture_output=True,
+    )
     return certificate, key
 
 
@@ -109,8 +130,12 @@ class _RsyncSession(socketserver.BaseRequestHandler):
         if self.server.silent:
             self.server.closing.wait()
         elif self.server.up:
-            subprocess.run(["rsync", "--daemon", f"--config={self.server.config}"], stdin=self.request,
-                           stdout=self.request, stderr=subprocess.DEVNULL)
+            subprocess.run(
+                ["rsync", "--daemon", f"--config={self.server.config}"],
+                stdin=self.request,
+                stdout=self.request,
+                stderr=subprocess.DEVNULL,
+            )
 
 
 class Rsync(Server):
@@ -120,6 +145,9 @@ class Rsync(Server):
         self.config = root.with_name("rsyncd.conf")
         self.up, self.silent, self.sessions = True, False, 0
         owner = root.stat().st_uid
-        self.config.write_text("use chroot = no\nreverse lookup = no\nlog file = /dev/null\n"
-                               + "uid = 0\ngid = 0\n" * (owner == 0) + f"[repo]\npath = {root}\n")
+        self.config.write_text(
+            "use chroot = no\nreverse lookup = no\nlog file = /dev/null\n"
+            + "uid = 0\ngid = 0\n" * (owner == 0)
+            + f"[repo]\npath = {root}\n"
+        )
         super().__init__(_RsyncSession)

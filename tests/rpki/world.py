@@ -16,8 +16,17 @@ ALL_NUMBERS, ALL_ADDRESSES = [(1, 2**32 - 1)], ["0.0.0.0/0", "::/0"]
 
 
 class CA:
-    def __init__(self, world: "World", name: str, parent: "CA | None", repository: Repository, asns: o.Numbers,
-                 ips: o.Addresses, key: Key | None = None, **faults: Any) -> None:
+    def __init__(
+        self,
+        world: "World",
+        name: str,
+        parent: "CA | None",
+        repository: Repository,
+        asns: o.Numbers,
+        ips: o.Addresses,
+        key: Key | None = None,
+        **faults: Any,
+    ) -> None:
         self.world, self.name, self.parent, self.repository, self.key = world, name, parent, repository, key or Key()
         self.base = f"{repository.base}{name}/"
         self.crl_uri, self.manifest_uri = f"{self.base}{name}.crl", f"{self.base}{name}.mft"
@@ -36,8 +45,9 @@ class CA:
 
     def certify(self, asns: o.Numbers, ips: o.Addresses, valid: o.Period | None = None, **faults: Any) -> None:
         serial = (self.parent or self).next_serial(f"{self.name}.cer")
-        self.cert = o.certificate(self.key, self.parent, serial, valid or self.world.year, self.sia, ca=True, asns=asns,
-                                  ips=ips, **faults)
+        self.cert = o.certificate(
+            self.key, self.parent, serial, valid or self.world.year, self.sia, ca=True, asns=asns, ips=ips, **faults
+        )
         if self.parent:
             self.parent.put(f"{self.name}.cer", self.cert)
         else:
@@ -49,8 +59,14 @@ class CA:
         self.serials[name] = self.serial
         return self.serial
 
-    def child(self, name: str, asns: o.Numbers = None, ips: o.Addresses = None, repository: Repository | None = None,
-              **faults: Any) -> "CA":
+    def child(
+        self,
+        name: str,
+        asns: o.Numbers = None,
+        ips: o.Addresses = None,
+        repository: Repository | None = None,
+        **faults: Any,
+    ) -> "CA":
         return CA(self.world, name, self, repository or self.repository, asns, ips, **faults)
 
     def put(self, name: str, data: bytes) -> bytes:
@@ -66,8 +82,18 @@ class CA:
         self.revoked.append(self.serials[name])
         self.changed = True
 
-    def sign(self, name: str, content: bytes, *, valid: o.Period | None = None, key: Key | None = None,
-             cms_signer: Key | None = None, cms: o.Parts = {}, kind: str = "", **ee: Any) -> bytes:
+    def sign(
+        self,
+        name: str,
+        content: bytes,
+        *,
+        valid: o.Period | None = None,
+        key: Key | None = None,
+        cms_signer: Key | None = None,
+        cms: o.Parts = {},
+        kind: str = "",
+        **ee: Any,
+    ) -> bytes:
         key, valid = key or Key(), valid or self.world.year
         sia = [o.access(o.SIGNED_OBJECT, self.base + name)]
         cert = o.certificate(key, self, self.next_serial(name), valid, sia, **ee)
@@ -75,18 +101,31 @@ class CA:
 
     def aspa(self, name: str, customer: int, providers: Iterable[int], content: bytes = b"", **faults: Any) -> bytes:
         faults.setdefault("asns", [customer])
-        return self.put(f"{name}.asa", self.sign(f"{name}.asa", content or o.aspa_content(customer, providers), **faults))
+        return self.put(
+            f"{name}.asa", self.sign(f"{name}.asa", content or o.aspa_content(customer, providers), **faults)
+        )
 
     def roa(self, name: str, asn: int, *prefixes: str, content: bytes = b"", **faults: Any) -> bytes:
         faults.setdefault("ips", [prefix.partition("-")[0] for prefix in prefixes])
         return self.put(f"{name}.roa", self.sign(f"{name}.roa", content or o.roa_content(asn, prefixes), **faults))
 
     def inheriting(self, name: str, content: bytes, **faults: Any) -> bytes:
-        return self.sign(name, content, **{"asns": o.INHERIT, "ips": o.INHERIT, **faults})
+        faults = {"asns": o.INHERIT, "ips": o.INHERIT, **faults}
+        return self.sign(name, content, **faults)
 
     def router(self, name: str, asns: o.Numbers, **faults: Any) -> bytes:
-        return self.put(f"{name}.cer", o.certificate(faults.pop("key", ROUTER_KEY), self, self.next_serial(f"{name}.cer"),
-                                                     self.world.year, [], asns=asns, **faults))
+        return self.put(
+            f"{name}.cer",
+            o.certificate(
+                faults.pop("key", ROUTER_KEY),
+                self,
+                self.next_serial(f"{name}.cer"),
+                self.world.year,
+                [],
+                asns=asns,
+                **faults,
+            ),
+        )
 
     def issue(self, valid: o.Period | None = None, crl: bytes = b"", **faults: Any) -> None:
         """Issues the next CRL and manifest."""
