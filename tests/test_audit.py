@@ -147,6 +147,9 @@ def test_only_unicast_routes_from_outside_are_judged(audit):
         '# ours\nAS4 customer name="Acme, Inc"\n4 provider 203.0.113.0/24\n\n9 RS transparent',
         '\ufeffsep=;\r\nASN;Role;Prefix\r\n"4";"customer";""\r\n;;\r\n'
         "4;provider;203.0.113.0/24\r\n9;rs;transparent\r\n".encode("utf-16-le"),
+        'Note,Role,,Name,Prefix,ASN,Transparent\n"a, b",customer,,Acme #1,,4,no\n,provider,,,203.0.113.0/24,4\n'
+        ",rs,,,,9,yes",
+        "role\tasn\noriginate\t10.0.0.0/8\ncustomer\t4\nprovider\t4\t203.0.113.0/24\nrs\t9\ttransparent",
     ],
 )
 def test_roles_from_the_neighbours_file(audit, text):
@@ -166,6 +169,13 @@ def test_roles_from_the_neighbours_file(audit, text):
         ("4 peer transparent", "only the roles rs"),
         ("4 peer Acme", "is not a prefix"),
         ("# nothing", "no neighbour"),
+        ("3.356 peer", '"3.356" is ambiguous'),
+        ("3356.0 peer", '"3356.0" is ambiguous'),
+        ("4,peer\n#N/A,provider", "line 2, column 1: the first cell is a spreadsheet's error"),
+        ("role,asn\npeer,#REF!", 'line 2, column 6: "#REF!" is not an AS number'),
+        ("role,asn\npeer", 'line 2, column 5: "" is not an AS number'),
+        ("asn,role,prefx", 'column 10: the heading "prefx" is unknown; did you mean prefix?'),
+        ("asn,role,as", 'column 10: the heading "as" repeats an earlier one'),
     ],
 )
 def test_a_bad_neighbours_file(audit, text, message):

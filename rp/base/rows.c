@@ -1,17 +1,30 @@
 #include "rp/base/rows.h"
 
+#include <ctype.h>
 #include <stdarg.h>
 #include <stdio.h>
 
 #define SEPARATORS SLICE(" \t,;")
+
+/* These would pass for comments. */
+static bool is_spreadsheet_error(struct slice word)
+{
+	static const char *const errors[] = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#NUM!", "#DIV/0!", "#NULL!"};
+	for (size_t i = 0; i < COUNT_OF(errors); i++)
+		if (slice_is(word, errors[i]))
+			return true;
+	return false;
+}
 
 bool rows_parse(struct slice text, bool (*take)(void *target, struct row *row), void *target, struct error *error)
 {
 	struct lines lines = lines_of(text);
 	bool first = true;
 	for (struct slice line; lines_next(&lines, &line);) {
-		struct row row = {lines.current, text_before_comment(line), lines.number, first, error}, ahead = row;
+		struct row row = {lines.current, text_before_comment(line), lines.number, error}, ahead = row;
 		const struct slice word = row_word(&ahead);
+		if (is_spreadsheet_error(row_word(&(struct row){.rest = line})))
+			return row_fail(&row, line, "the first cell is a spreadsheet's error");
 		if (word.size == 0 || word.data[0] == '#' || (first && word_is(word, "sep=")))
 			continue;
 		if (!take(target, &row))
@@ -64,7 +77,15 @@ bool row_fail(const struct row *row, struct slice word, const char *format, ...)
 
 bool row_asn(const struct row *row, struct slice word, uint32_t *asn)
 {
-	return text_to_asn(word, asn) || row_fail(row, word, "\"%.*s\" is not an AS number", SLICE_ARGS(word));
+	if (!text_to_asn(word, asn))
+		return row_fail(row, word, "\"%.*s\" is not an AS number", SLICE_ARGS(word));
+	/* Spreadsheets write 3356 as 3.356 or 3356.0. */
+	struct slice low = word;
+	slice_split(&low, '.');
+	if (isdigit(word.data[0]) && (low.size == 3 || slice_is(low, "0")))
+		return row_fail(row, word, "\"%.*s\" is ambiguous: write the plain number, or AS%.*s if it is asdot",
+		                SLICE_ARGS(word), SLICE_ARGS(word));
+	return true;
 }
 
 bool row_prefix(const struct row *row, struct slice word, struct prefix *prefix)

@@ -7,7 +7,6 @@
 struct row {
 	struct slice line, rest;
 	size_t number;
-	bool first; /* no row with content came before */
 	struct error *error;
 };
 

@@ -68,6 +68,8 @@ enum status inputs_load(struct inputs *inputs, const struct options *options, pa
 		return command_fail(STATUS_USAGE, &error);
 	if (!options->table && !read_last_table(options, &inputs->table, &error) && wanted)
 		return command_fail(STATUS_FAILED, &error);
+	if (options->table && wanted && !inputs->table.aspas.count && !inputs->table.vrps.count)
+		log_problem("%s has no entries", options->table);
 	inputs->published = attestations_of(&inputs->table.aspas, NULL);
 	inputs->assumed = attestations_of(&inputs->table.aspas, &inputs->planned);
 	inputs->attestations = &inputs->assumed;

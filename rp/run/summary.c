@@ -69,7 +69,7 @@ void summary_print(const struct table *table)
 		findings += report->fault_counts[code];
 	fprintf(stderr, "%-16s %8s %12zu %8zu %11zu\n", "in the table", "", table->vrps.count, table->aspas.count,
 	        table->keys.count);
-	fprintf(stderr, "%.1f s; %zu repositories, %zu failed; %" PRIu64 " findings%s\n", table->milliseconds / 1e3,
-	        report->repositories.count, failed, findings,
+	fprintf(stderr, "%.1f s; %zu repositories, %zu failed; %" PRIu64 " finding%s%s\n", table->milliseconds / 1e3,
+	        report->repositories.count, failed, findings, findings == 1 ? "" : "s",
 	        findings && !log_shows(LOG_FINDINGS) ? ", which -v shows" : "");
 }

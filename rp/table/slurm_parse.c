@@ -234,7 +234,7 @@ bool slurm_parse(struct slice text, void *target, struct error *error)
 		version = json_integer_value(value);
 		json_decref(value);
 		if (version != 1 && version != 2)
-			cursor_fail(&in.cursor, "\"slurmVersion\" is neither 1 nor 2");
+			cursor_fail(&in.cursor, "\"slurmVersion\" is neither 1 nor 2, as a whole number without quotes");
 	}
 	for (size_t i = 0; names[i]; i++)
 		if (!(seen & 1U << i))

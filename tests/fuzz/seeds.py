@@ -91,6 +91,7 @@ def make_seeds():
         for text in (
             test_filter.NEIGHBOURS,
             test_filter.ODD,
+            'Note;role;asn;name;address;prefix;transparent\n"a;b";rs;1;x;::1;::/0;yes',
             test_zones.LISTS,
             "allow 1 - 9\ndeny ::/3 #",
             "community 1:2:3\nmembers 1, 2\naspa-extension no",
