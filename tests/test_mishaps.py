@@ -92,12 +92,13 @@ def test_a_failing_allocation(site, cold):
     for number in rng.sample(range(1, total), int(os.environ.get("FAILURES", 60))):
         done = run(number)
         statuses.append(done.returncode)
-        assert done.returncode in (0, 2, 3) and change.outcome() == ("old" if done.returncode else "new"), (
+        assert change.outcome() == ("old" if done.returncode else "new"), (
             number,
             done.stderr,
         )
         assert change.recovers(), number
-    assert 3 in statuses
+    # OpenSSL 3.0 crashes if it cannot make one lock while it starts.
+    assert 3 in statuses and set(statuses) <= {0, 2, 3, -signal.SIGSEGV} and statuses.count(-signal.SIGSEGV) < 2
 
 
 @contextlib.contextmanager

@@ -13,33 +13,28 @@
 #include <seccomp.h>
 #include <sys/ioctl.h>
 #include <sys/socket.h>
+#include <sys/time.h>
 #include <unistd.h>
 
 static const char for_both[] =
     "brk mmap mmap2 munmap mremap mprotect madvise futex futex_time64 rseq set_robust_list sched_yield "
-    "sched_getaffinity "
-    "exit exit_group restart_syscall rt_sigaction rt_sigprocmask rt_sigreturn sigreturn sigaltstack "
-    "getpid gettid getuid getuid32 geteuid geteuid32 getrandom sysinfo uname getcwd "
-    "clock_gettime clock_gettime64 gettimeofday time nanosleep clock_nanosleep clock_nanosleep_time64 "
-    "open openat close read readv pread64 write writev pwrite64 lseek _llseek fsync fdatasync ftruncate ftruncate64 "
-    "flock "
+    "sched_getaffinity exit exit_group restart_syscall rt_sigaction rt_sigprocmask rt_sigreturn sigreturn "
+    "sigaltstack getpid gettid getuid getuid32 geteuid geteuid32 getrandom sysinfo uname getcwd clock_gettime "
+    "clock_gettime64 gettimeofday setitimer time nanosleep clock_nanosleep clock_nanosleep_time64 open openat "
+    "close read readv pread64 write writev pwrite64 lseek _llseek fsync fdatasync ftruncate ftruncate64 flock "
     "stat stat64 lstat lstat64 fstat fstat64 newfstatat fstatat64 statx access faccessat faccessat2 readlink "
-    "readlinkat "
-    "unlink unlinkat fchmod fchown fchown32 poll ppoll ppoll_time64 send sendto recv recvfrom";
+    "readlinkat unlink unlinkat fchmod fchown fchown32 poll ppoll ppoll_time64 send sendto recv recvfrom";
 static const char for_validator[] = "eventfd2";
 static const char for_server[] =
-    "rename renameat renameat2 accept4 sendmsg recvmsg shutdown setsockopt getsockopt getsockname "
-    "getpeername epoll_ctl epoll_wait epoll_pwait wait4";
+    "rename renameat renameat2 accept4 sendmsg recvmsg shutdown setsockopt getsockopt getsockname getpeername "
+    "epoll_ctl epoll_wait epoll_pwait wait4";
 static const char not_for_fetcher[] =
-    "listen accept accept4 process_vm_readv process_vm_writev pidfd_getfd kcmp mount umount umount2 move_mount fsopen "
-    "fsmount fspick open_tree mount_setattr pivot_root chroot setns unshare init_module finit_module delete_module "
-    "kexec_load "
-    "kexec_file_load reboot swapon swapoff acct quotactl bpf perf_event_open userfaultfd io_uring_setup add_key keyctl "
-    "request_key open_by_handle_at fanotify_init iopl ioperm syslog settimeofday clock_settime clock_settime64 "
-    "clock_adjtime "
-    "adjtimex sethostname setdomainname mknod mknodat chown chown32 lchown lchown32 fchown fchown32 fchownat setxattr "
-    "lsetxattr "
-    "fsetxattr removexattr lremovexattr fremovexattr";
+    "listen accept accept4 process_vm_readv process_vm_writev pidfd_getfd kcmp mount umount umount2 move_mount "
+    "fsopen fsmount fspick open_tree mount_setattr pivot_root chroot setns unshare init_module finit_module "
+    "delete_module kexec_load kexec_file_load reboot swapon swapoff acct quotactl bpf perf_event_open userfaultfd "
+    "io_uring_setup add_key keyctl request_key open_by_handle_at fanotify_init iopl ioperm syslog settimeofday "
+    "clock_settime clock_settime64 clock_adjtime adjtimex sethostname setdomainname mknod mknodat chown chown32 "
+    "lchown lchown32 fchown fchown32 fchownat setxattr lsetxattr fsetxattr removexattr lremovexattr fremovexattr";
 
 #define REFUSE SCMP_ACT_ERRNO(EPERM)
 
@@ -115,6 +110,9 @@ void seccomp_enter(enum sandbox_kind kind)
 	if (kind == SANDBOX_FETCHER)
 		add_all(filter, REFUSE, "ptrace");
 #endif
+	/* libseccomp 2.5 can loop for ever after a failed allocation. The timer's signal then ends the process. */
+	setitimer(ITIMER_VIRTUAL, &(struct itimerval){.it_value.tv_sec = 2}, NULL);
 	check(seccomp_load(filter));
+	setitimer(ITIMER_VIRTUAL, &(struct itimerval){0}, NULL);
 	seccomp_release(filter);
 }
