@@ -5,6 +5,7 @@
 #include <inttypes.h>
 #include <openssl/err.h>
 #include <openssl/ssl.h>
+#include <openssl/x509v3.h>
 #include <unistd.h>
 
 #include "rp/base/limits.h"
@@ -50,6 +51,18 @@ bool https_check_policy(const struct fetch_policy *policy, struct error *error)
 	return sound;
 }
 
+/* OpenSSL decodes a certificate's extensions on first use. Done now, it cannot happen in two threads at once. */
+static void warm_up(X509_STORE *roots)
+{
+	const STACK_OF(X509_OBJECT) *objects = X509_STORE_get0_objects(roots);
+	for (int i = 0; i < sk_X509_OBJECT_num(objects); i++) {
+		X509 *root = X509_OBJECT_get0_X509(sk_X509_OBJECT_value(objects, i));
+		if (root)
+			X509_check_purpose(root, -1, 0);
+	}
+	ERR_clear_error();
+}
+
 struct https *https_start(const struct fetch_policy *policy)
 {
 	struct https *https = xcalloc(1, sizeof *https);
@@ -59,6 +72,7 @@ struct https *https_start(const struct fetch_policy *policy)
 	    !X509_STORE_set_flags(https->roots, X509_V_FLAG_PARTIAL_CHAIN) ||
 	    !load_ca_file(https->roots, policy->ca_file, &error))
 		log_fatal("%s", error.text);
+	warm_up(https->roots);
 	proxy_find(policy->proxy, &https->proxy);
 	return https;
 }

@@ -75,8 +75,8 @@ fuzz: build/fuzz/fuzzer
 
 coverage: build/coverage/uspas
 	find build/coverage -name '*.gcda' -delete
-	BUILD=build/coverage $(PYTEST) $(PARALLEL) $(foreach name,objects chain manifests merge rrdp rsync store reuse overrides queries options,tests/test_$(name).py)
-	@for folder in asn1 rrdp rp/validate; do echo "$$folder: $$(gcov -n -o build/coverage/$$folder $$folder/*.c | tail -n 1)"; done
+	BUILD=build/coverage $(PYTEST) $(PARALLEL) $(foreach name,objects chain manifests merge rrdp rrdp_schema rsync store reuse overrides queries options,tests/test_$(name).py)
+	@for folder in asn1 rrdp rp/validate; do echo "$$folder: $$(gcov -n -r -o build/coverage/$$folder $$folder/*.c | tail -n 1)"; done
 
 demo: uspas
 	@$(PYTHON) tests/demo.py ./uspas

@@ -279,3 +279,11 @@ def test_a_proxy(synced, from_environment, monkeypatch):
     assert synced.run(*[] if from_environment else ["--proxy", url]).aspas == NEW
     assert f"localhost:{synced.repo.web.port}" in proxy.targets
     proxy.close()
+
+
+def test_a_proxy_is_not_asked_for_a_local_host(site):
+    proxy = Server(Tunnel)
+    proxy.targets = set()
+    result = site.run("--proxy", f"http://127.0.0.1:{proxy.port}", "--no-allow-local-hosts", status=3)
+    assert "local-address" in result.codes and not proxy.targets
+    proxy.close()
