@@ -136,6 +136,7 @@ def test_a_members_repository_cannot_fill_the_disk(filled):
         remount("size=10m")
         result = filled.run()
     assert len(result.aspas) == 2 and result.about(leaf.repository.notify) == {"limit"}
+    assert "with so little free disk it was allowed only 1 MiB" in result.log
 
 
 @needs_root

@@ -146,6 +146,17 @@ static struct fetch_policy policy_for(const struct fetch_tools *tools, const str
 	return policy;
 }
 
+/* Others' faults are only counted, but this one may be ours to mend. */
+static void mention_scarce_disk(const struct job *job)
+{
+	enum { AMPLE_MIB = 512 };
+	const uint32_t allowed = job->policy.repository_mib;
+	if (job->update->fault.code == FAULT_LIMIT &&
+	    allowed < SMALLER(job->tools->settings->policy.repository_mib, AMPLE_MIB))
+		log_problem("%s: %s; with so little free disk it was allowed only %u MiB", job->request->uri,
+		            job->update->fault.text, allowed);
+}
+
 void job_perform(const struct fetch_tools *tools, const struct fetch_request *request, struct update *update)
 {
 	const int64_t now = monotonic_ms(), own_deadline = now + 1000 * (int64_t)tools->settings->policy.repository_seconds;
@@ -168,6 +179,7 @@ void job_perform(const struct fetch_tools *tools, const struct fetch_request *re
 		file_over_rsync(&job);
 	else
 		module_over_rsync(&job);
+	mention_scarce_disk(&job);
 	batch_finish(&job.batch, update->kind == UPDATE_DELTA || update->kind == UPDATE_SNAPSHOT);
 }
 
