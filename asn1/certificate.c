@@ -32,6 +32,7 @@ static void check_role(const struct der *der, const struct certificate *certific
 		check_router(der, certificate);
 		return;
 	}
+	x509_require_printable(der, certificate->subject);
 	der_require(der, certificate->key.modulus.size, FAULT_KEY, "the key is not an RSA key");
 	der_require(der, certificate->encoded_addresses.size || certificate->encoded_numbers.size, FAULT_RESOURCES_EMPTY,
 	            "there is neither an IP nor an AS extension");
@@ -46,20 +47,18 @@ static void check_role(const struct der *der, const struct certificate *certific
 void certificate_decode(struct der *der, bool embedded, struct certificate *certificate)
 {
 	*certificate = (struct certificate){0};
-	bool issuer_utf8 = false, subject_utf8 = false;
 	struct der body = x509_enter_signed(der, &certificate->signed_part);
 	der_expect_version(&body, 2);
 	certificate->serial = der_integer(&body);
 	der_require(der, integer_fits_20_octets(certificate->serial) && !slice_equal(certificate->serial, SLICE("\0")),
 	            FAULT_SERIAL, "the serial number is not positive or longer than 20 octets");
-	x509_signature_algorithm(&body);
-	certificate->issuer = x509_name(&body, &issuer_utf8);
+	x509_signature_algorithm(&body, &certificate->signed_part);
+	certificate->issuer = x509_name(&body);
+	x509_require_printable(der, certificate->issuer);
 	read_validity(&body, certificate);
-	certificate->subject = x509_name(&body, &subject_utf8);
+	certificate->subject = x509_name(&body);
 	certificate->key = x509_public_key(&body);
 	struct der extensions = der_enter_last(&body, DER_EXPLICIT(3));
 	extensions_decode(der_enter_last(&extensions, DER_SEQUENCE), embedded, certificate);
 	check_role(der, certificate);
-	if (issuer_utf8 || (subject_utf8 && certificate->role != CERTIFICATE_ROUTER))
-		der_tolerate(der, FAULT_NAME_UTF8);
 }

@@ -58,14 +58,12 @@ static void read_extensions(struct der *body, struct crl *crl)
 void crl_decode(struct der *der, struct crl *crl)
 {
 	*crl = (struct crl){0};
-	bool utf8 = false;
 	struct der body = x509_enter_signed(der, &crl->signed_part);
 	der_require(der, der_next_is(&body, DER_INTEGER) && der_uint32(&body) == 1, FAULT_VERSION,
 	            "it is not a version 2 CRL");
-	x509_signature_algorithm(&body);
-	crl->issuer = x509_name(&body, &utf8);
-	if (utf8)
-		der_tolerate(der, FAULT_NAME_UTF8);
+	x509_signature_algorithm(&body, &crl->signed_part);
+	crl->issuer = x509_name(&body);
+	x509_require_printable(der, crl->issuer);
 	crl->this_update = der_time(&body);
 	crl->next_update = der_time(&body);
 	der_require(der, crl->this_update <= crl->next_update, FAULT_CRL_TIMES, "nextUpdate is before thisUpdate");

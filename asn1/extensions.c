@@ -37,6 +37,8 @@ static void read_key_usage(struct der *value, struct certificate *certificate)
 	der_finish(value);
 	der_require(value, slice_equal(bits.bytes, is_ca(certificate) ? SLICE("\x06") : SLICE("\x80")), FAULT_KEY_USAGE,
 	            "Key Usage must be %s alone", is_ca(certificate) ? "keyCertSign and cRLSign" : "digitalSignature");
+	if (bits.count != (is_ca(certificate) ? 7 : 1))
+		der_tolerate(value, FAULT_NOT_CANONICAL);
 }
 
 static void read_extended_usage(struct der *value, struct certificate *certificate)

@@ -7,7 +7,25 @@ static bool is_word(struct slice text, const char *word)
 	return slice_equal_ignoring_case(text, slice_of(word));
 }
 
-/* Section 5. Records in use are vCard 3.0, which requires N, so both pass. */
+/* "[GROUP.]NAME[;PARAMETER...]:VALUE" (RFC 6350 section 3.3) */
+static struct slice property_name(struct slice line)
+{
+	struct slice name = text_next_word(&line, ":;");
+	if (slice_has(name, '.'))
+		slice_split(&name, '.');
+	return name;
+}
+
+/* A line that starts with a blank continues the one before, so the colon may come later. */
+static bool has_value(struct slice line, struct lines rest)
+{
+	while (!slice_has(line, ':'))
+		if (!lines_next(&rest, &line) || line.data == rest.current.data)
+			return false;
+	return true;
+}
+
+/* Section 5. Records in use are vCard 3.0, which requires N. */
 static void check_vcard(const struct der *der, struct slice vcard)
 {
 	bool named = false, reachable = false, ended = false;
@@ -18,13 +36,19 @@ static void check_vcard(const struct der *der, struct slice vcard)
 	            lines_next(&lines, &line) && is_word(line, "BEGIN:VCARD") && lines_next(&lines, &line) &&
 	                (is_word(line, "VERSION:4.0") || is_word(line, "VERSION:3.0")),
 	            FAULT_VCARD, "the vCard does not start with BEGIN:VCARD and its version");
+	if (der_sound(der) && is_word(line, "VERSION:3.0"))
+		der_tolerate(der, FAULT_VCARD_3);
 	while (der_sound(der) && lines_next(&lines, &line)) {
 		const bool folded = line.data != lines.current.data;
 		if (line.size == 0 || (folded && !ended))
 			continue;
 		der_require(der, !ended, FAULT_VCARD, "text follows END:VCARD");
 		ended = is_word(line, "END:VCARD");
-		const struct slice property = text_next_word(&line, ":;");
+		const struct slice property = property_name(line);
+		der_require(der, has_value(line, lines), FAULT_VCARD, "the property %.*s has no value",
+		            SLICE_ARGS(slice_first(property, 40)));
+		if (is_word(property, "N"))
+			der_tolerate(der, FAULT_VCARD_3);
 		const bool contact = is_word(property, "ADR") || is_word(property, "TEL") || is_word(property, "EMAIL");
 		named |= is_word(property, "FN");
 		reachable |= contact;

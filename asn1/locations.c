@@ -39,8 +39,11 @@ void locations_read_crl(struct der *value, struct certificate *certificate)
 	struct der choice = der_enter(&point, DER_EXPLICIT(0));
 	der_require(value, !der_more(&point), FAULT_CRLDP, "the distribution point has reasons or a CRL issuer");
 	der_require(value, der_next_is(&choice, DER_EXPLICIT(0)), FAULT_CRLDP, "the distribution point has no full name");
-	for (struct der names = der_enter_last(&choice, DER_EXPLICIT(0)); der_more(&names);)
+	for (struct der names = der_enter_last(&choice, DER_EXPLICIT(0)); der_more(&names);) {
+		der_require(value, der_next_is(&names, DER_IMPLICIT(6)), FAULT_CRLDP,
+		            "a name of the distribution point is not a URI");
 		read_location(&names, SCHEME_RSYNC, &certificate->crl_uri);
+	}
 	der_require(value, uri_file_name(certificate->crl_uri).size, FAULT_CRLDP, "the CRLDP has no rsync URI of a file");
 }
 
@@ -88,6 +91,10 @@ void locations_read_subject(struct der *value, struct certificate *certificate)
 			read_location(&access, SCHEME_RSYNC, &certificate->manifest_uri);
 		} else if (!ee && slice_equal(method, OID_RPKI_NOTIFY)) {
 			read_location(&access, SCHEME_HTTPS, &certificate->notify_uri);
+		} else if (!ee && !slice_equal(method, OID_SIGNED_OBJECT)) {
+			/* Section 4.8.8.1 leaves room for new methods, as rpkiNotify once was. */
+			der_tolerate(value, FAULT_EXTRA_URI);
+			der_skip(&access);
 		} else {
 			der_fail(value, FAULT_SIA, "the SIA has a method that this kind of certificate must not have");
 		}

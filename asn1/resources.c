@@ -47,6 +47,25 @@ static struct bits read_address(struct der *der, enum resource_kind kind)
 	return bits;
 }
 
+static bool bit_at(struct bits bits, size_t index)
+{
+	return bits.bytes.data[index / 8] & 0x80 >> index % 8;
+}
+
+/* RFC 3779 section 2.2.3.9: trailing zeros of the minimum go, and trailing ones of the maximum unless it has no other.
+ */
+static bool ends_are_trimmed(struct bits first, struct bits last)
+{
+	if (first.count && !bit_at(first, first.count - 1))
+		return false;
+	if (last.count == 0 || !bit_at(last, last.count - 1))
+		return true;
+	for (size_t i = 0; i < last.count - 1; i++)
+		if (bit_at(last, i))
+			return false;
+	return true;
+}
+
 static struct range read_address_range(struct der *list, enum resource_kind kind)
 {
 	if (!der_next_is(list, DER_SEQUENCE)) {
@@ -61,6 +80,8 @@ static struct range read_address_range(struct der *list, enum resource_kind kind
 	der_require(list, bound_compare(range.first, range.last) < 0, FAULT_RESOURCES_FORM,
 	            "an address range does not ascend");
 	der_require(list, !is_prefix(&range, &length), FAULT_RESOURCES_FORM, "a prefix is written as a range");
+	if (!ends_are_trimmed(first, last))
+		der_tolerate(list, FAULT_NOT_CANONICAL);
 	return range;
 }
 

@@ -3,6 +3,7 @@
 #include <ctype.h>
 
 #include "asn1/oid.h"
+#include "rp/base/text.h"
 
 static struct slice read_algorithm(struct der *der, bool null_expected)
 {
@@ -23,10 +24,19 @@ void x509_digest_algorithm(struct der *der)
 	            "the digest algorithm is not SHA-256");
 }
 
-void x509_signature_algorithm(struct der *der)
+static struct slice read_signature_algorithm(struct der *der)
 {
+	struct der again = *der;
 	der_require(der, slice_equal(read_algorithm(der, true), OID_SHA256_WITH_RSA), FAULT_ALGORITHM,
 	            "the signature algorithm is not sha256WithRSAEncryption");
+	return der_element(&again, DER_SEQUENCE);
+}
+
+/* RFC 5280 sections 4.1.1.2 and 5.1.1.2 */
+void x509_signature_algorithm(struct der *der, const struct signed_part *part)
+{
+	der_require(der, slice_equal(read_signature_algorithm(der), part->algorithm), FAULT_ALGORITHM,
+	            "the signature algorithm differs inside and outside the signed part");
 }
 
 void x509_signer_algorithm(struct der *der)
@@ -41,7 +51,7 @@ struct der x509_enter_signed(struct der *der, struct signed_part *part)
 	struct der wrapping = der_enter_last(der, DER_SEQUENCE);
 	struct der again = wrapping;
 	part->bytes = der_element(&wrapping, DER_SEQUENCE);
-	x509_signature_algorithm(&wrapping);
+	part->algorithm = read_signature_algorithm(&wrapping);
 	part->signature = der_bit_bytes(&wrapping);
 	der_finish(&wrapping);
 	return der_enter(&again, DER_SEQUENCE);
@@ -61,7 +71,7 @@ static bool is_printable_string(struct slice text)
 	return true;
 }
 
-static void read_attribute(struct der *set, struct name *name, bool *utf8)
+static void read_attribute(struct der *set, struct name *name)
 {
 	struct der attribute = der_enter(set, DER_SEQUENCE);
 	const struct slice type = der_oid(&attribute);
@@ -72,24 +82,36 @@ static void read_attribute(struct der *set, struct name *name, bool *utf8)
 	der_require(set, value->size == 0, FAULT_NAME, "a name repeats an attribute");
 	const uint8_t tag = common && der_next_is(&attribute, DER_UTF8_STRING) ? DER_UTF8_STRING : DER_PRINTABLE_STRING;
 	der_require(set, der_next_is(&attribute, tag), FAULT_NAME, "a name is not a PrintableString");
-	*utf8 |= tag == DER_UTF8_STRING;
+	name->utf8 |= tag == DER_UTF8_STRING;
 	*value = der_content(&attribute, tag);
-	der_require(set, value->size && is_printable_string(*value), FAULT_NAME,
-	            "a name is empty or has a character outside the PrintableString set");
+	der_require(set, value->size && (tag == DER_UTF8_STRING ? text_is_utf8(*value) : is_printable_string(*value)),
+	            FAULT_NAME, "a name is empty or has a character that its string type lacks");
 	der_finish(&attribute);
 }
 
-struct name x509_name(struct der *der, bool *utf8)
+struct name x509_name(struct der *der)
 {
 	struct name name = {0};
 	for (struct der sets = der_enter(der, DER_SEQUENCE); der_more(&sets);) {
 		struct der set = der_enter(&sets, DER_SET);
-		do
-			read_attribute(&set, &name, utf8);
-		while (der_more(&set));
+		const struct slice both = set.rest;
+		read_attribute(&set, &name);
+		if (der_more(&set) && slice_compare(both, set.rest) > 0)
+			der_tolerate(der, FAULT_NOT_CANONICAL);
+		while (der_more(&set))
+			read_attribute(&set, &name);
 	}
 	der_require(der, name.common.size, FAULT_NAME, "a name has no commonName");
 	return name;
+}
+
+void x509_require_printable(const struct der *der, struct name name)
+{
+	if (!name.utf8)
+		return;
+	der_require(der, is_printable_string(name.common), FAULT_NAME,
+	            "a name has a character outside the PrintableString set");
+	der_tolerate(der, FAULT_NAME_UTF8);
 }
 
 bool name_equal(struct name a, struct name b)

@@ -6,10 +6,11 @@
 
 struct name {
 	struct slice common, serial;
+	bool utf8; /* the commonName is a UTF8String */
 };
 
 struct signed_part {
-	struct slice bytes, signature;
+	struct slice bytes, algorithm, signature;
 };
 
 struct public_key {
@@ -25,7 +26,8 @@ struct extension {
 };
 
 void x509_digest_algorithm(struct der *der);
-void x509_signature_algorithm(struct der *der);
+/* The copy inside the signed fields. */
+void x509_signature_algorithm(struct der *der, const struct signed_part *part);
 /* A SignerInfo may name RSA alone too (RFC 7935 section 2). */
 void x509_signer_algorithm(struct der *der);
 
@@ -33,8 +35,9 @@ void x509_signer_algorithm(struct der *der);
 struct der x509_enter_signed(struct der *der, struct signed_part *part);
 bool x509_verify(const struct signed_part *part, struct verifier *issuer);
 
-/* A UTF8String is reported in `utf8`, because only router certificates may have one. */
-struct name x509_name(struct der *der, bool *utf8);
+struct name x509_name(struct der *der);
+/* For every name but a router's, which may be any UTF8String (RFC 8209 section 3.1.1). */
+void x509_require_printable(const struct der *der, struct name name);
 bool name_equal(struct name a, struct name b);
 
 /* RSA-2048, or a router's P-256. */

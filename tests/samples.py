@@ -78,6 +78,12 @@ def split_content():
     return envelope(content=seq(oid(o.CONTENT_TYPES["asa"]), tlv(0xA0, pieces)))
 
 
+def address_range(first, last):
+    return cert_with(ip=seq(o.family(1, seq(seq(first, last)))))
+
+
+COMMON_NAME, SERIAL_NUMBER = (seq(oid(f"2.5.4.{arc}"), tlv(0x13, b"a")) for arc in (3, 5))
+
 SOUND = {
     "trust anchor": ca_cert(issuer=False),
     "ca": ca_cert(),
@@ -89,6 +95,10 @@ SOUND = {
     "largest serial": cert_with(serial=integer(2**159 - 1)),
     "router": router(),
     "router with a range and a utf8 name": router([(64496, 64499)], parts={"subject": name(b"ROUTER", 0x0C)}),
+    "router with any utf8 name": router(parts={"subject": name("zürich_1".encode(), 0x0C)}),
+    "range to the last address": address_range(bits(b"\x0a", 1), bits(b"")),
+    "range to the last address, with one bit kept": address_range(bits(b"\x0a", 1), bits(b"\x80", 7)),
+    "two attributes in one set": cert_with(subject=seq(tlv(0x31, COMMON_NAME, SERIAL_NUMBER))),
     "aspa": aspa(providers=[1, 2**32 - 1]),
     "aspa with as0": aspa(providers=[0]),
     "signer with sha256WithRSA": envelope(signer_algorithm=o.SHA256_WITH_RSA),
@@ -97,7 +107,7 @@ SOUND = {
     "crl": crl(),
     "manifest": manifest(),
     "ghostbusters": ghostbusters(),
-    "ghostbusters 3.0": ghostbusters(o.VCARD.replace(b"4.0", b"3.0\r\nN:;;;;")),
+    "ghostbusters with a group and a fold": ghostbusters(o.VCARD.replace(b"EMAIL:", b"work.EMAIL;TYPE=wo\r\n rk:")),
     "tak": tak(lambda key: o.tak_key(key) + tlv(0xA0, o.tak_key(Key())) + tlv(0xA1, o.tak_key(Key()))),
 }
 
@@ -111,6 +121,14 @@ TOLERATED = [
     ("name-utf8", crl(issuer=name(b"abc", 0x0C))),
     ("ee-notify", aspa(parts={"sia": seq(o.access(11, URI + "x.asa"), o.access(13, "https://localhost/n.xml"))})),
     ("extra-uri", cert_with(aia=seq(o.access(2, "https://localhost/a.cer"), o.access(2, URI + "a.cer")))),
+    ("extra-uri", sia_with(o.access(5, URI), o.access(10, URI + "x.mft"), o.access(99, "https://localhost/x"))),
+    ("not-canonical", cert_with(usage=bits(b"\x06"))),
+    ("not-canonical", aspa(parts={"usage": bits(b"\x80")})),
+    ("not-canonical", address_range(bits(b"\x0a"), bits(b"\x0c"))),
+    ("not-canonical", address_range(bits(b"\x0a", 1), bits(b"\x0c\xff"))),
+    ("not-canonical", cert_with(subject=seq(tlv(0x31, SERIAL_NUMBER, COMMON_NAME)))),
+    ("vcard-3", ghostbusters(o.VCARD.replace(b"4.0", b"3.0"))),
+    ("vcard-3", ghostbusters(o.VCARD.replace(b"4.0", b"4.0\r\nN:;;;;"))),
     ("unknown-extension", cert_with(extra=o.extension("1.2.3.4", NULL))),
     ("crl-empty-list", crl(entries=seq())),
     ("crl-revocation-date", crl(entries=seq(seq(integer(5), tlv(0x17, b"nonsense"))))),
@@ -142,6 +160,8 @@ BROKEN = [
     ("algorithm", envelope(digests=tlv(0x31, seq(oid(o.SHA256)), seq(oid(o.SHA256))))),
     ("algorithm", envelope(signer_digest=seq(oid("1.3.14.3.2.26")))),
     ("algorithm", manifest(algorithm=oid("1.3.14.3.2.26"))),
+    ("algorithm", cert_with(algorithm=seq(oid("1.2.840.113549.1.1.11")))),
+    ("algorithm", crl(algorithm=seq(oid("1.2.840.113549.1.1.11")))),
     ("key", ca_cert(key=Key(4))),
     ("key", ca_cert(key=Key(16))),
     ("key", ca_cert(key=Key(exponent=3))),
@@ -162,6 +182,10 @@ BROKEN = [
     ("name", cert_with(subject=seq())),
     ("name", cert_with(subject=seq(tlv(0x31, seq(oid("2.5.4.10"), tlv(0x13, b"x")))))),
     ("name", cert_with(subject=name(b"a_b"))),
+    ("name", cert_with(subject=name(b"a_b", 0x0C))),
+    ("name", router(parts={"issuer": name(b"a_b", 0x0C)})),
+    ("name", router(parts={"subject": name(b"\xff", 0x0C)})),
+    ("name", crl(issuer=name(b"a_b", 0x0C))),
     ("serial", cert_with(serial=integer(0))),
     ("serial", cert_with(serial=integer(-5))),
     ("serial", cert_with(serial=integer(2**159))),
@@ -185,6 +209,9 @@ BROKEN = [
     ("key-usage", cert_with(usage=bits(b"\x06" + b"\xff" * 300))),
     ("crldp", cert_with(crldp=seq(*[o.distribution_point(URI + "x.crl")] * 2))),
     ("crldp", cert_with(crldp=seq(o.distribution_point("https://localhost/x.crl")))),
+    ("crldp", cert_with(crldp=seq(seq(tlv(0xA0, tlv(0xA0, o.uri(URI + "x.crl"), tlv(0x82, b"localhost"))))))),
+    ("sia", sia_with(o.access(5, URI), o.access(10, URI + "x.mft"), o.access(11, URI + "x.cer"))),
+    ("sia", aspa(parts={"sia": seq(o.access(11, URI + "x.asa"), o.access(99, URI))})),
     ("aia", cert_with(aia=seq(o.access(1, URI + "a.cer")))),
     ("sia", sia_with(o.access(5, URI))),
     ("sia", sia_with(o.access(5, URI), o.access(10, "rsync://localhost/repo/y/x.mft"))),
@@ -257,6 +284,7 @@ BROKEN = [
     ("tak", tak(lambda key: o.tak_key(key, "ftp://localhost/a.cer"))),
     ("vcard", ghostbusters(o.VCARD.replace(b"EMAIL", b"PHOTO"))),
     ("vcard", ghostbusters(o.VCARD.replace(b"FN:", b"ORG:"))),
+    ("vcard", ghostbusters(o.VCARD.replace(b"FN:Operations", b"FN"))),
     ("vcard", ghostbusters(b"hello")),
     ("expired", aspa(valid=(1000000000, 1100000000))),
     ("not-yet-valid", aspa(valid=(4000000000, 4100000000))),

@@ -163,3 +163,8 @@ def test_the_trust_anchor_tie_break(site, start, end, signer, code):
     site.ta.certify([65550], None, (site.world.year[0] + start, site.world.year[1] + end), signer=signer)
     result = site.run()
     assert (result.aspas, result.about("ta.cer")) == ((GOOD, {code}) if code else ({}, set()))
+
+
+def test_a_trust_anchors_own_deviations_are_findings(site):
+    site.ta.certify([(1, 2**32 - 1)], ["0.0.0.0/0", "::/0"], parts={"extra": o.extension("1.2.3.4", b"")})
+    assert site.run().about("ta.cer") == {"unknown-extension"}

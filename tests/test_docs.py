@@ -39,9 +39,9 @@ def test_every_fault_code_is_documented_and_tested():
     faults = re.findall(
         r'X\(\w+,\s*"([^"]+)",\s*"([^"]+)",\s*"([^"]+)"', (ROOT / "rp/base/fault_codes.h").read_text().replace("\\", "")
     )
-    assert re.findall(r"^\| `(.*)` \| (.*) \| (.*) \|$", page("faults"), re.M) == [
+    assert sorted(re.findall(r"^\| `(.*)` \| (.*) \| (.*) \|$", page("faults"), re.M)) == sorted(
         (code, text, rule) for code, rule, text in faults
-    ]
+    )
     tests = "".join(path.read_text() for path in (ROOT / "tests").glob("*.py"))
     assert len(faults) > 100 and not [
         code for code, _, _ in faults if f'"{code}"' not in tests and f"[{code}," not in tests

@@ -76,6 +76,47 @@ def test_number_and_time_must_both_advance(site, number, later, accepted):
     assert (result.aspas, result.codes) == ((NEW, set()) if accepted else (OLD, {"manifest-replay", "last-good-copy"}))
 
 
+def roll_the_parent(site, leaf):
+    leaf.parent = site.ta.child("rolled", [(64496, 64511)], repository=site.repo)
+    site.ta.remove("ca.cer")
+    leaf.certify([64496], None)
+
+
+def certify_twice(site, leaf):
+    site.ca.put("twin.cer", leaf.cert)
+
+
+@pytest.mark.parametrize("move", [roll_the_parent, certify_twice])
+@pytest.mark.parametrize("code", ["manifest-replay", "file-missing"])
+def test_a_ca_takes_its_last_good_state_to_a_new_place(site, move, code):
+    leaf = site.ca.child("leaf", [64496], repository=site.world.repository())
+    leaf.aspa("a", 64496, [64500])
+    site.run()
+    earlier = dict(leaf.repository.files)
+    leaf.aspa("a", 64496, [64501])
+    site.run()
+    move(site, leaf)
+    if code == "manifest-replay":
+        leaf.repository.files = earlier
+    else:
+        del leaf.repository.files[leaf.base + "a.asa"]
+    for options in [], [], ["--revalidate"]:
+        result = site.run(*options)
+        assert result.aspas == NEW and result.about("leaf.mft") - {"aia-mismatch"} == {code, "last-good-copy"}
+
+
+def test_a_new_key_at_the_same_location_owes_the_old_one_nothing(site):
+    site.ca.aspa("a", 64496, [64500])
+    site.ca.number = 500
+    site.run()
+    site.ca.key, site.ca.number = Key(), 0
+    site.ca.certify([64496], None)
+    assert site.run().aspas == {}
+    site.ca.aspa("a", 64496, [64501])
+    result = site.run()
+    assert result.aspas == NEW and not result.codes
+
+
 def test_a_new_file_name_restarts_the_number(site):
     site.ca.number = 500
     site.run()

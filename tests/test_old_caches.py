@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from harness import ROOT, Site, read_table, uspas
+from harness import ROOT, Result, Site, read_table, uspas
 from serving import Service
 
 CACHES = ROOT / "tests/caches"
@@ -47,9 +47,26 @@ def test_an_old_cache_opens_whole(site, number):
         assert (router.session, router.serial) == (facts["session"], (facts["serial"] + 1) % 2**32)
         router.serial, router.aspas = facts["serial"], {}
         assert len(router.update()) == 1 and set(router.aspas) == {1} and "damaged" not in service.log
+    assert site.query("explain", 64496)["objects"][0]["state"] == "last-good-copy"
     table, aspas, vrps = read_table(site.output)
     assert aspas == {1: [2], 64496: [64500], 65550: [65551]} and vrps == {(7, "10.0.0.0/8", 8)}
     assert len(table["bgpsec_keys"]) == 1
+
+
+def test_results_of_earlier_rules_are_not_reused(site):
+    (site.world.tals / "ta.tal").unlink()
+    with tarfile.open(CACHES / "format-1.tar.xz") as archive:
+        archive.extractall(site.folder)
+    words = (
+        "run",
+        *site.options(),
+        "--offline",
+        "-vv",
+        "--time",
+        json.loads((site.folder / "facts.json").read_text())["time"],
+    )
+    first, second = (Result(uspas(*words, status=0), site.output) for _ in range(2))
+    assert first.verified == 8 and second.verified == 0 and first.aspas == second.aspas
 
 
 if __name__ == "__main__":

@@ -12,8 +12,11 @@ enum fault_code { FAULT_NONE, ALL_FAULTS(FAULT_ENUMERATOR) FAULT_COUNT };
 /* A set of tolerated faults and remarks, which come first in the enumeration for this purpose. */
 typedef uint32_t fault_set;
 #define FAULT_BIT(code) ((fault_set)1 << (code))
-#define FAULT_FIRST_REMARK FAULT_AIA_MISMATCH
-#define FAULT_SET_END (FAULT_LAST_GOOD_COPY + 1)
+#define FAULT_SET_END FAULT_DER_TRUNCATED
+/* Worth knowing, and never a reason to reject. */
+#define FAULT_REMARKS                                                                                                  \
+	(FAULT_BIT(FAULT_AIA_MISMATCH) | FAULT_BIT(FAULT_UNKNOWN_FILE_TYPE) | FAULT_BIT(FAULT_EXTRA_CRL) |                 \
+	 FAULT_BIT(FAULT_MANIFEST_RENAMED) | FAULT_BIT(FAULT_LAST_GOOD_COPY))
 _Static_assert(FAULT_SET_END <= 32, "a fault_set is too small");
 
 struct fault {

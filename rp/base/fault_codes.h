@@ -1,10 +1,10 @@
-/*
- * Every fault: its name in C, its stable public code, the rule it breaks and what it means.
- * Stored results hold the first two groups by position: raise RULES_VERSION when those change.
- */
+/* Every fault: its name in C, its stable public code, the rule it breaks and what it means. */
 #pragma once
 
-/* Deviations that live repositories have. They are accepted with a finding, and rejected under --strict. */
+/*
+ * These are accepted with a finding. --strict rejects all but the FAULT_REMARKS.
+ * Stored results hold them by position, so a new one goes at the end.
+ */
 #define TOLERATED_FAULTS(X)                                                                                            \
 	X(BER_ENVELOPE, "ber-envelope", "RFC 6488 section 2", "the CMS envelope is BER, not DER")                          \
 	X(ALGORITHM_PARAMETERS, "algorithm-parameters", "RFC 7935 section 2",                                              \
@@ -19,16 +19,17 @@
 	X(SIGNING_TIME_LATE, "signing-time-late", "RFC 9589 section 4",                                                    \
 	  "the signing time is after the EE certificate expires")                                                          \
 	X(OBJECT_LOCATION, "object-location", "RFC 6487 section 4.8.8.2",                                                  \
-	  "the EE certificate names another location for the object")
-
-/* Worth knowing, and never a reason to reject. */
-#define REMARK_FAULTS(X)                                                                                               \
+	  "the EE certificate names another location for the object")                                                      \
 	X(AIA_MISMATCH, "aia-mismatch", "RFC 6487 section 4.8.7", "the AIA does not name the issuer's certificate")        \
 	X(UNKNOWN_FILE_TYPE, "unknown-file-type", "RFC 9286 section 4.2.2", "a file of an unknown type is skipped")        \
 	X(EXTRA_CRL, "extra-crl", "RFC 9829 section 3.2", "a CRL other than the current one is skipped")                   \
 	X(MANIFEST_RENAMED, "manifest-renamed", "RFC 9981 section 2",                                                      \
 	  "the manifest's file name changed, so its number starts afresh")                                                 \
-	X(LAST_GOOD_COPY, "last-good-copy", "RFC 9286 section 6.6", "the last good copy of the publication point is in use")
+	X(LAST_GOOD_COPY, "last-good-copy", "RFC 9286 section 6.6",                                                        \
+	  "the last good copy of the publication point is in use")                                                         \
+	X(NOT_CANONICAL, "not-canonical", "X.690 section 11 and RFC 3779 section 2.2.3.9",                                 \
+	  "Key Usage or an address range has spare bits, or a name's attributes are unsorted")                             \
+	X(VCARD_3, "vcard-3", "RFC 6493 section 5", "a Ghostbusters record has vCard version 3.0 or its N property")
 
 #define OBJECT_FAULTS(X)                                                                                               \
 	X(DER_TRUNCATED, "der-truncated", "X.690 section 8.1", "a value runs past the end of its container")               \
@@ -38,12 +39,13 @@
 	X(DER_VALUE, "der-value", "X.690 sections 8 and 11", "an integer, boolean, null, bit string or set is not in DER") \
 	X(DER_TIME, "der-time", "RFC 5280 section 4.1.2.5", "a time is malformed or of the wrong type")                    \
 	X(INTEGER_RANGE, "integer-range", "RFC 6793 section 3", "a number is negative or needs more than 32 bits")         \
-	X(VERSION, "version", "RFC 6488 section 3", "the version is not the one that the profile requires")                \
+	X(VERSION, "version", "RFC 6487 sections 4.1 and 5 and RFC 6488 section 2.1",                                      \
+	  "the version is not the one that the profile requires")                                                          \
 	X(ALGORITHM, "algorithm", "RFC 7935 section 2", "an algorithm is not the required one")                            \
 	X(KEY, "key", "RFC 7935 section 3", "the key is not RSA-2048 with exponent 65537")                                 \
 	X(URI, "uri", "RFC 6487 section 4.8", "a URI is malformed or unsafe")                                              \
 	X(NAME, "name", "RFC 6487 section 4.4", "a name is not one commonName and at most one serialNumber")               \
-	X(SERIAL, "serial", "RFC 6487 section 4.2", "the serial number is not positive or longer than 20 octets")          \
+	X(SERIAL, "serial", "RFC 5280 section 4.1.2.2", "the serial number is not positive or longer than 20 octets")      \
 	X(VALIDITY, "validity", "RFC 6487 section 4.6", "the validity period ends before it begins")                       \
 	X(EXTENSION_REPEATED, "extension-repeated", "RFC 5280 section 4.2", "an extension occurs twice")                   \
 	X(EXTENSION_CRITICAL, "extension-critical", "RFC 6487 section 4.8",                                                \
@@ -58,11 +60,12 @@
 	X(CRLDP, "crldp", "RFC 6487 section 4.8.6", "the CRL distribution point is malformed")                             \
 	X(AIA, "aia", "RFC 6487 section 4.8.7", "the authority information access is malformed")                           \
 	X(SIA, "sia", "RFC 6487 section 4.8.8", "the subject information access is malformed")                             \
-	X(POLICY, "policy", "RFC 6487 section 4.8.9", "the certificate policy is not the RPKI's alone")                    \
+	X(POLICY, "policy", "RFC 6487 section 4.8.9 and RFC 7318 section 2",                                               \
+	  "the certificate policy is not the RPKI's alone")                                                                \
 	X(RESOURCES_EMPTY, "resources-empty", "RFC 6487 section 4.8.10", "resources are missing or empty")                 \
-	X(RESOURCES_FAMILY, "resources-family", "RFC 6487 section 4.8.10",                                                 \
+	X(RESOURCES_FAMILY, "resources-family", "RFC 3779 section 2.2.3.3 and RFC 6487 section 4.8",                       \
 	  "an address family is unknown, repeated or out of order, or there is a SAFI or RDI")                             \
-	X(RESOURCES_FORM, "resources-form", "RFC 3779 section 2.2.3",                                                      \
+	X(RESOURCES_FORM, "resources-form", "RFC 3779 sections 2.2.3 and 3.2.3",                                           \
 	  "resources are not sorted, merged and in their shortest form")                                                   \
 	X(RESOURCES_INHERIT, "resources-inherit", "RFC 8630 section 2.3", "a trust anchor inherits resources")             \
 	X(ROUTER_USAGE, "router-usage", "RFC 8209 section 3.1.3.2",                                                        \
@@ -80,15 +83,15 @@
 	  "the signer is not identified by the EE certificate's SKI")                                                      \
 	X(CMS_ATTRIBUTES, "cms-attributes", "RFC 9589 section 4",                                                          \
 	  "the attributes are not just content-type, message-digest and signing-time")                                     \
-	X(CMS_CONTENT_TYPE, "cms-content-type", "RFC 6488 section 2.1.3.1",                                                \
+	X(CMS_CONTENT_TYPE, "cms-content-type", "RFC 6488 section 2.1.6.4.1",                                              \
 	  "the content type does not match the attribute or the file name")                                                \
 	X(CMS_DIGEST, "cms-digest", "RFC 6488 section 2.1.6.4.2", "the content is not what was signed")                    \
 	X(CMS_SIGNATURE, "cms-signature", "RFC 6488 section 3", "the EE certificate's key does not verify the signature")  \
-	X(EE_MUST_INHERIT, "ee-must-inherit", "RFC 9286 section 5.1",                                                      \
+	X(EE_MUST_INHERIT, "ee-must-inherit", "RFC 9286 section 5.1 and RFC 6493 section 6",                               \
 	  "the EE certificate lists resources where it must inherit them")                                                 \
 	X(MANIFEST_NUMBER, "manifest-number", "RFC 9286 section 4.2.1", "the manifest number is out of range")             \
 	X(MANIFEST_TIMES, "manifest-times", "RFC 9286 section 4.2.1", "nextUpdate is not after thisUpdate")                \
-	X(MANIFEST_ENTRY, "manifest-entry", "RFC 9286 section 4.2.2",                                                      \
+	X(MANIFEST_ENTRY, "manifest-entry", "RFC 9286 section 4.2",                                                        \
 	  "a file name or hash is malformed or repeated, or the list is empty")                                            \
 	X(ROA_FAMILY, "roa-family", "RFC 9582 section 4.3.1", "an address family is unknown, repeated or empty")           \
 	X(ROA_PREFIX, "roa-prefix", "RFC 9582 section 4.3.2", "a prefix or its maxLength is out of range")                 \
@@ -115,8 +118,8 @@
 	X(LOOP, "loop", "RFC 6487 section 7.2", "a CA certifies its own key or an ancestor's")                             \
 	X(CONSTRAINT, "constraint", "draft-snijders-constraining-rpki-trust-anchors",                                      \
 	  "the trust anchor's constraints exclude a resource")                                                             \
-	X(CRL_PREMATURE, "crl-premature", "RFC 6487 section 5", "the CRL is not valid yet")                                \
-	X(CRL_STALE, "crl-stale", "RFC 9286 section 6.3", "the CRL is past its nextUpdate")                                \
+	X(CRL_PREMATURE, "crl-premature", "RFC 6487 section 7.2", "the CRL is not valid yet")                              \
+	X(CRL_STALE, "crl-stale", "RFC 5280 section 6.3.3", "the CRL is past its nextUpdate")                              \
 	X(MANIFEST_MISSING, "manifest-missing", "RFC 9286 section 6.2", "the repository has no manifest there")            \
 	X(MANIFEST_LOCATION, "manifest-location", "RFC 9981 section 4",                                                    \
 	  "the manifest's EE certificate names another location")                                                          \
@@ -161,5 +164,4 @@
 	X(CONFEDERATION_UNATTESTED, "confederation-unattested", "draft-ietf-sidrops-aspa-verification section 4",          \
 	  "a declared confederation has no ASPA of its own")
 
-#define ALL_FAULTS(X)                                                                                                  \
-	TOLERATED_FAULTS(X) REMARK_FAULTS(X) OBJECT_FAULTS(X) CHAIN_FAULTS(X) FETCH_FAULTS(X) MERGE_FAULTS(X)
+#define ALL_FAULTS(X) TOLERATED_FAULTS(X) OBJECT_FAULTS(X) CHAIN_FAULTS(X) FETCH_FAULTS(X) MERGE_FAULTS(X)

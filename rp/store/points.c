@@ -37,6 +37,22 @@ void store_load_point(struct store *store, const struct digest *place, struct st
 	sqlite3_reset(row);
 }
 
+void store_borrow_point(struct store *store, int64_t directory, struct slice manifest_uri, struct stored_point *point)
+{
+	/* The inner limit keeps thousands of CAs in one directory from costing their square. */
+	sqlite3_stmt *row = SQL_QUERY(store,
+	                              "SELECT id, generation FROM (SELECT id, generation FROM point WHERE directory = ?"
+	                              " ORDER BY generation DESC LIMIT 32) JOIN result ON point = id WHERE manifest = ?"
+	                              " ORDER BY generation DESC LIMIT 1",
+	                              NUMBER(directory), BYTES(manifest_uri));
+	if (!sql_next(store, row))
+		return;
+	point->id = sqlite3_column_int64(row, 0);
+	point->view = (struct view){directory, sqlite3_column_int64(row, 1)};
+	buffer_append(&point->manifest_uri, manifest_uri);
+	sqlite3_reset(row);
+}
+
 int64_t store_save_point(struct store *store, const struct digest *place, const struct stored_point *point)
 {
 	const struct slice key = slice_at(place->bytes, PLACE_BYTES);

@@ -16,6 +16,13 @@ void report_finding(struct report *report, enum fault_code code, struct slice di
 		                             xstrdup(text && *text ? text : fault_meaning(code))});
 }
 
+void report_remarks(struct report *report, fault_set remarks, struct slice directory, struct slice name)
+{
+	for (enum fault_code code = FAULT_NONE; remarks && code < FAULT_SET_END; code++)
+		if (remarks & FAULT_BIT(code))
+			report_finding(report, code, directory, name, NULL);
+}
+
 void report_absorb(struct report *report, struct report *part)
 {
 	for (size_t i = 0; i < part->anchors.count; i++) {

@@ -70,6 +70,7 @@ void report_add_anchor(struct report *report, const char *name);
 /* The subject is `directory` and `name` together. Without a text, the code's meaning stands in. */
 void report_finding(struct report *report, enum fault_code code, struct slice directory, struct slice name,
                     const char *text);
+void report_remarks(struct report *report, fault_set remarks, struct slice directory, struct slice name);
 /* Moves `part`, which has the same trust anchors, into `report`. */
 void report_absorb(struct report *report, struct report *part);
 void report_sort(struct report *report);

@@ -24,7 +24,7 @@ static struct authority *make_root(const struct tal *tal, uint8_t index, const s
 }
 
 struct authority *anchor_authority(const struct validation_settings *settings, uint8_t index, struct slice certificate,
-                                   struct period *validity, struct fault *fault)
+                                   struct anchor_verdict *verdict)
 {
 	const struct tal *tal = &settings->anchors->items[index].tal;
 	struct arena arena = {0};
@@ -36,10 +36,11 @@ struct authority *anchor_authority(const struct validation_settings *settings, u
 		if (object.certificate.role != CERTIFICATE_ANCHOR)
 			fault_raise(&decoding.fault, FAULT_ANCHOR_KEY, "the certificate is not a self-signed CA's");
 	}
-	*validity = (struct period){object.certificate.not_before, object.certificate.not_after};
-	*fault = decoding.fault;
+	*verdict = (struct anchor_verdict){
+	    {object.certificate.not_before, object.certificate.not_after}, decoding.tolerated, decoding.fault};
+	struct fault *fault = &verdict->fault;
 	const bool valid = !fault->code && object_verify_own_signature(&object, fault) &&
-	                   period_covers(*validity, settings_time(settings), fault) &&
+	                   period_covers(verdict->validity, settings_time(settings), fault) &&
 	                   (!settings->strict || remarks_pass_strictly(decoding.tolerated, fault));
 	struct authority *root = valid ? make_root(tal, index, &object.certificate) : NULL;
 	arena_free(&arena);
@@ -55,23 +56,24 @@ static void note(struct anchor_search *search, const struct fault *fault)
 static void conclude(struct anchor_search *search)
 {
 	struct anchor_report *report = &search->report->anchors.items[search->index];
-	struct period validity;
-	struct fault fault = {0};
-	struct authority *root = anchor_authority(search->walk->settings, search->index,
-	                                          buffer_slice(&search->stored.certificate), &validity, &fault);
+	const struct slice uri = slice_of(tal_of(search)->uris.items[0]);
+	struct anchor_verdict verdict;
+	struct authority *root =
+	    anchor_authority(search->walk->settings, search->index, buffer_slice(&search->stored.certificate), &verdict);
 	if (search->tried)
 		store_save_anchor(search->store, buffer_slice(&tal_of(search)->key), &search->stored);
 	if (root) {
 		report->tally[TALLY_VALID + OBJECT_CERTIFICATE]++;
+		report_remarks(search->report, verdict.remarks, uri, SLICE(""));
 		walk_add(search->walk, root);
 	} else {
 		if (search->first_fault.code)
 			report->fault = search->first_fault;
 		else if (search->stored.certificate.size)
-			fault_raise(&report->fault, fault.code, "the cached certificate: %s", fault.text);
+			fault_raise(&report->fault, verdict.fault.code, "the cached certificate: %s", verdict.fault.text);
 		else
 			fault_raise(&report->fault, FAULT_ANCHOR_MISSING, "its certificate is not in the cache");
-		report_finding(search->report, FAULT_ANCHOR_MISSING, slice_of(tal_of(search)->uris.items[0]), SLICE(""), NULL);
+		report_finding(search->report, FAULT_ANCHOR_MISSING, uri, SLICE(""), NULL);
 	}
 	buffer_free(&search->stored.certificate);
 	search->uri = NULL;
@@ -105,35 +107,35 @@ void anchor_begin(struct anchor_search *search)
 	try_next_uri(search);
 }
 
-static bool is_valid(const struct anchor_search *search, const struct buffer *certificate, struct period *validity,
-                     struct fault *fault)
+static bool is_valid(const struct anchor_search *search, const struct buffer *certificate,
+                     struct anchor_verdict *verdict)
 {
-	struct authority *root =
-	    anchor_authority(search->walk->settings, search->index, buffer_slice(certificate), validity, fault);
-	authority_release(root);
-	return !fault->code;
+	authority_release(anchor_authority(search->walk->settings, search->index, buffer_slice(certificate), verdict));
+	return !verdict->fault.code;
 }
 
 /* draft-ietf-sidrops-rpki-ta-tiebreaker section 2 */
 static bool cached_wins(const struct anchor_search *search, struct period fetched)
 {
-	struct period cached;
-	return is_valid(search, &search->stored.certificate, &cached, &(struct fault){0}) &&
-	       (cached.start > fetched.start || (cached.start == fetched.start && cached.end < fetched.end));
+	struct anchor_verdict verdict;
+	if (!is_valid(search, &search->stored.certificate, &verdict))
+		return false;
+	const struct period cached = verdict.validity;
+	return cached.start > fetched.start || (cached.start == fetched.start && cached.end < fetched.end);
 }
 
 void anchor_take_reply(struct anchor_search *search, const struct update *update)
 {
 	if (!search->uri)
 		log_fatal("the fetcher answered something that was not asked");
-	struct fault fault = update->fault;
-	struct period validity;
-	if (update->kind != UPDATE_FILE || !is_valid(search, &update->content, &validity, &fault)) {
-		note(search, &fault);
+	struct anchor_verdict fetched = {.fault = update->fault};
+	if (update->kind != UPDATE_FILE || !is_valid(search, &update->content, &fetched)) {
+		note(search, &fetched.fault);
 		try_next_uri(search);
 		return;
 	}
-	if (cached_wins(search, validity)) {
+	if (cached_wins(search, fetched.validity)) {
+		struct fault fault = {0};
 		fault_raise(&fault, FAULT_ANCHOR_OLDER, "the cached certificate is newer or shorter-lived, and stays in use");
 		note(search, &fault);
 	} else {

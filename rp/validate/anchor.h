@@ -21,6 +21,12 @@ struct anchor_search {
 void anchor_begin(struct anchor_search *search);
 void anchor_take_reply(struct anchor_search *search, const struct update *update);
 
+struct anchor_verdict {
+	struct period validity;
+	fault_set remarks;
+	struct fault fault;
+};
+
 /* NULL, with the fault raised, unless it is the TAL's certificate and valid under these settings. */
 struct authority *anchor_authority(const struct validation_settings *settings, uint8_t index, struct slice certificate,
-                                   struct period *validity, struct fault *fault);
+                                   struct anchor_verdict *verdict);

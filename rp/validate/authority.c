@@ -44,7 +44,7 @@ static struct authority *make_authority(struct authority *parent, struct slice p
 {
 	/* The storage is also what the context is the digest of. */
 	struct buffer storage = {0};
-	pack_number(&storage, RULES_VERSION);
+	pack_number(&storage, RESULT_LAYOUT_VERSION);
 	pack_number(&storage, parent != NULL);
 	pack_bytes(&storage, packed_facts);
 	const size_t facts_end = storage.size, uri_size = uri_start.size + uri_end.size;

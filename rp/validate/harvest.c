@@ -20,13 +20,6 @@ struct harvest {
 	} children;
 };
 
-static void report_remarks(const struct harvest *harvest, struct slice name, fault_set remarks)
-{
-	for (enum fault_code code = FAULT_NONE; remarks && code < FAULT_SET_END; code++)
-		if (remarks & FAULT_BIT(code))
-			report_finding(&harvest->table->report, code, harvest->authority->directory, name, NULL);
-}
-
 static bool admit_child(struct harvest *harvest, struct record *record, timestamp expires)
 {
 	const struct child child = {ca_facts_unpack(record->payload).ski, record->name, record->payload, expires};
@@ -57,7 +50,7 @@ static void take_record(struct harvest *harvest, struct record *record)
 	}
 	harvest->tally[TALLY_VALID + record->type]++;
 	harvest->tally[TALLY_PAYLOAD_OBJECTS] += carried != 0;
-	report_remarks(harvest, record->name, record->remarks);
+	report_remarks(&harvest->table->report, record->remarks, harvest->authority->directory, record->name);
 	payload_unpack(record, (struct provenance){harvest->authority->anchor, expires, harvest->authority->directory},
 	               harvest->table);
 }
@@ -96,8 +89,8 @@ bool harvest_result(struct worker *worker, struct authority *authority, struct s
 	harvest.tally[TALLY_POINTS]++;
 	harvest.tally[TALLY_VALID + OBJECT_MANIFEST]++;
 	harvest.tally[TALLY_VALID + OBJECT_CRL]++;
-	report_remarks(&harvest, uri_file_name(authority->facts.manifest_uri), head.manifest_remarks);
-	report_remarks(&harvest, head.crl_name, head.crl_remarks);
+	report_remarks(&harvest.table->report, head.manifest_remarks, authority->facts.manifest_uri, SLICE(""));
+	report_remarks(&harvest.table->report, head.crl_remarks, authority->directory, head.crl_name);
 	for (struct record record; record_next(&records, &record);)
 		take_record(&harvest, &record);
 	start_children(&harvest);

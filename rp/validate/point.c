@@ -94,6 +94,12 @@ static void validate_from(const struct point *point, const struct origin *origin
 {
 	struct worker *worker = point->worker;
 	const struct view current = store_current_view(worker->store, origin->repository, point->authority->directory);
+	/*
+	 * When an ancestor rolls its key, the CA turns up at a new place. It takes over its last good state, and with that
+	 * the guard against replay. That state is verified afresh, so one that is another key's counts for nothing.
+	 */
+	if (!point->stored->id)
+		store_borrow_point(worker->store, current.directory, point->authority->facts.manifest_uri, &worker->stored);
 	struct fault fault = {0};
 	if (!current.directory && origin->fault.code)
 		fault_raise(&fault, FAULT_MANIFEST_MISSING, "its repository was not fetched: %s", origin->fault.text);
@@ -133,7 +139,8 @@ void point_validate(void *worker, void *authority)
 		point.renamed = !slice_equal(buffer_slice(&point.stored->manifest_uri), point.authority->facts.manifest_uri);
 	}
 	struct reader records;
-	if (!walk->settings->revalidate && head_unpack(buffer_slice(&point.stored->result), &point.earlier_head, &records))
+	if (!walk->settings->revalidate &&
+	    head_unpack(buffer_slice(&point.stored->result), &point.earlier_head, &records) && !point.earlier_head.outdated)
 		point.earlier = buffer_slice(&point.stored->result);
 	validate_from(&point, &origin);
 	store_commit(point.worker->store);

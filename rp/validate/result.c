@@ -35,8 +35,10 @@ bool head_unpack(struct slice result, struct head *head, struct reader *records)
 {
 	struct reader *in = records;
 	*in = reader_of(result);
-	if (unpack_number(in) != RULES_VERSION)
+	const uint64_t version = unpack_at_most(in, RULES_VERSION);
+	if (version < RESULT_LAYOUT_VERSION)
 		reader_fail(in);
+	head->outdated = version != RULES_VERSION;
 	unpack_into(in, &head->context, sizeof head->context);
 	unpack_into(in, &head->manifest_hash, sizeof head->manifest_hash);
 	head->number = unpack_bytes(in);
@@ -62,8 +64,8 @@ bool period_covers(struct period validity, timestamp time, struct fault *fault)
 
 bool remarks_pass_strictly(fault_set remarks, struct fault *fault)
 {
-	for (enum fault_code code = FAULT_NONE; code < FAULT_FIRST_REMARK; code++)
-		if (remarks & FAULT_BIT(code))
+	for (enum fault_code code = FAULT_NONE; code < FAULT_SET_END; code++)
+		if (remarks & ~FAULT_REMARKS & FAULT_BIT(code))
 			return fault_raise(fault, code, "%s, which --strict refuses", fault_meaning(code));
 	return true;
 }

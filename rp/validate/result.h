@@ -8,14 +8,19 @@
 #include "asn1/object.h"
 #include "rp/table/table.h"
 
-/* Raise this with every change to a rule or to the layout here. Results of other versions are ignored. */
-enum { RULES_VERSION = 1 };
+enum {
+	/* Raise this with every change to a rule. A run reuses no result of another version. */
+	RULES_VERSION = 2,
+	/* The first version with today's layout. Queries read results from this one on, so they work after an upgrade. */
+	RESULT_LAYOUT_VERSION = 1,
+};
 
 struct period {
 	timestamp start, end;
 };
 
 struct head {
+	bool outdated; /* made under earlier rules */
 	struct digest context, manifest_hash;
 	struct slice number, crl_name;
 	struct period manifest, ee, crl;

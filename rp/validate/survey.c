@@ -125,10 +125,9 @@ void survey_walk(const struct survey *survey)
 	store_begin(survey->store);
 	for (size_t i = 0; i < anchors->count; i++) {
 		struct stored_anchor stored = {0};
-		struct period validity;
 		store_load_anchor(survey->store, buffer_slice(&anchors->items[i].tal.key), &stored);
 		struct authority *root = anchor_authority(survey->settings, (uint8_t)i, buffer_slice(&stored.certificate),
-		                                          &validity, &(struct fault){0});
+		                                          &(struct anchor_verdict){0});
 		buffer_free(&stored.certificate);
 		if (root)
 			visit(survey, NULL, root, NULL);
