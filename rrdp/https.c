@@ -213,6 +213,11 @@ void https_client_free(struct https_client *client)
 	free(client);
 }
 
+int64_t https_time_left_ms(const struct https_client *client)
+{
+	return client->deadline_ms - monotonic_ms();
+}
+
 /* A proxy resolves names itself, so our own look-up is the best guess. A name that only the proxy knows passes. */
 static bool check_proxied_host(const struct https *https, const struct uri *uri, struct fault *fault)
 {
@@ -264,7 +269,7 @@ static bool blame_transfer(const struct https_client *client, CURLcode code, con
 static bool request(struct https_client *client, const char *url, const struct uri *origin)
 {
 	const struct revision *revision = client->download->revision;
-	const int64_t remaining = client->deadline_ms - monotonic_ms();
+	const int64_t remaining = https_time_left_ms(client);
 	if (remaining <= 0)
 		return fault_raise(client->fault, FAULT_TIMEOUT, "no time is left for %s", client->download->uri);
 	struct curl_slist *headers = NULL;

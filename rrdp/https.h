@@ -34,4 +34,5 @@ void https_stop(struct https *https);
 /* The deadline is on the monotonic clock and holds for all requests together. */
 struct https_client *https_client_new(const struct https *https, int64_t deadline_ms);
 void https_client_free(struct https_client *client);
+int64_t https_time_left_ms(const struct https_client *client);
 bool https_get(struct https_client *client, struct download *download, struct fault *fault);

@@ -116,12 +116,18 @@ static size_t count_needed_deltas(const struct sync *sync)
 	return serial_compare(&reached, &sync->notification.position.serial) == 0 ? needed : 0;
 }
 
+/* Deltas count only all together, so a chain that will not finish must leave time for the snapshot. */
 static bool follow_deltas(struct sync *sync, struct fault *fault)
 {
 	const size_t needed = count_needed_deltas(sync);
-	for (size_t i = needed; i-- > 0;)
-		if (!fetch_changes(sync, &sync->notification.deltas.items[i], fault))
+	const int64_t allowed = https_time_left_ms(sync->client);
+	for (size_t done = 0; done < needed; done++) {
+		const int64_t spent = allowed - https_time_left_ms(sync->client);
+		if (done && spent > allowed / 4 && spent * (int64_t)needed > allowed * (int64_t)done)
+			return fault_raise(fault, FAULT_TIMEOUT, "%zu deltas would outlast the time allowed", needed);
+		if (!fetch_changes(sync, &sync->notification.deltas.items[needed - 1 - done], fault))
 			return false;
+	}
 	return needed > 0;
 }
 
@@ -131,7 +137,8 @@ static bool lags_a_little(const struct sync *sync)
 	const struct position *known = &sync->known.position, *announced = &sync->notification.position;
 	const struct serial one = serial_next(&announced->serial), two = serial_next(&one);
 	return sync->known.present && strcmp(known->session, announced->session) == 0 &&
-	       (serial_compare(&one, &known->serial) == 0 || serial_compare(&two, &known->serial) == 0);
+	       (serial_compare(&one, &known->serial) == 0 || serial_compare(&two, &known->serial) == 0) &&
+	       history_is_unchanged(sync, &(struct fault){0});
 }
 
 static enum update_kind catch_up(struct sync *sync, struct fault *fault)

@@ -5,6 +5,7 @@ import zlib
 
 import pytest
 
+from harness import eventually
 from rpki import objects as o
 from rpki.der import bits, integer, oid, seq, tlv
 from rpki.keys import Key
@@ -113,6 +114,25 @@ def test_many_stalling_repositories_hold_up_nobody(site):
     site.ta.child("other", [1]).child("late", [1], repository=site.world.repository()).aspa("a", 1, [2])
     result = capped(site, "--fetch-timeout", 3)
     assert result.aspas == {1: [2]} and sum(code == "timeout" for _, code in result.findings) >= 300
+
+
+@pytest.mark.parametrize("registry_levels", [1, 2])
+def test_a_members_stalling_servers_leave_room_for_its_sibling(site, registry_levels):
+    registry = descend(site.ca, registry_levels - 1)
+    hostile = registry.child("hostile", [64497], repository=site.world.repository())
+    silent = [site.world.repository(rrdp=False) for _ in range(17)]
+    for number, repository in enumerate(silent):
+        repository.rsync.silent = True
+        hostile.child(f"silent{number}", [64497], repository=repository)
+    honest = registry.child("honest", [64496], repository=site.world.repository())
+    honest.child("leaf", [64496], repository=site.world.repository(rrdp=False)).aspa("a", 64496, [1])
+
+    def after_the_hostile_ones(request):
+        eventually(lambda: sum(repository.rsync.sessions for repository in silent) >= 16)
+        request.send_file()
+
+    honest.repository.web.hooks["notification.xml"] = after_the_hostile_ones
+    assert capped(site, "--fetch-timeout", 5).aspas == {64496: [1]}
 
 
 def descend(ca, levels):

@@ -2,15 +2,12 @@
 
 import gzip
 import re
-import select
-import socket
-import socketserver
 import time
 
 import pytest
 
 from harness import uspas
-from rpki.servers import Server, make_certificate
+from rpki.servers import Proxy, make_certificate
 
 OLD, NEW = {64496: [64500]}, {64496: [64501]}
 NOTIFICATION = "notification.xml"
@@ -124,6 +121,28 @@ def test_a_serial_that_goes_back_a_little_is_only_a_lag(site, steps):
     assert (result.aspas, result.codes, site.repo.rsync.sessions) == (
         (NEW, set(), 0) if steps == 2 else (NEW, {"rrdp-serial"}, 1)
     )
+
+
+def test_a_history_written_anew_is_no_lag(synced):
+    repo = synced.repo
+    synced.ca.aspa("b", 64497, [1])
+    synced.run()
+    del repo.deltas[3]
+    repo.serial, repo.rsync.up = 1, True
+    synced.ca.remove("b.asa")
+    result = synced.run()
+    assert (repo.serial, result.aspas, result.codes) == (2, NEW, {"rrdp-serial"})
+
+
+def test_deltas_that_are_too_slow_leave_time_for_the_snapshot(synced):
+    for number in range(20):
+        synced.ca.put("filler.xyz", bytes(number))
+        synced.world.publish(tree=False)
+    synced.ca.remove("filler.xyz")
+    for name in synced.repo.deltas.values():
+        synced.repo.web.hooks[name] = lambda request: (time.sleep(0.5), request.send_file())
+    result = synced.run("--repository-timeout", 8)
+    assert result.aspas == NEW and "22 deltas would outlast the time allowed [timeout, " in result.log
 
 
 def test_objects_issued_while_the_run_waits_are_valid(site):
@@ -259,22 +278,10 @@ def test_local_addresses_are_refused_after_name_resolution(site):
     assert not site.ta.repository.web.log and not site.ta.repository.rsync.sessions
 
 
-class Tunnel(socketserver.StreamRequestHandler):
-    def handle(self):
-        target = self.rfile.readline().split()[1].decode()
-        while self.rfile.readline().strip():
-            pass
-        self.server.targets.add(target)
-        with socket.create_connection(("127.0.0.1", int(target.rpartition(":")[2]))) as far:
-            self.wfile.write(b"HTTP/1.1 200 OK\r\n\r\n")
-            while data := (ready := select.select([far, self.request], [], [])[0][0]).recv(65536):
-                (far if ready is self.request else self.request).sendall(data)
-
-
 @pytest.mark.parametrize("from_environment", [False, True])
 def test_a_proxy(synced, from_environment, monkeypatch):
-    proxy = Server(Tunnel)
-    proxy.targets, url = set(), f"http://127.0.0.1:{proxy.port}"
+    proxy = Proxy()
+    url = f"http://127.0.0.1:{proxy.port}"
     monkeypatch.setenv("https_proxy", url if from_environment else "")
     assert synced.run(*[] if from_environment else ["--proxy", url]).aspas == NEW
     assert f"localhost:{synced.repo.web.port}" in proxy.targets
@@ -282,8 +289,7 @@ def test_a_proxy(synced, from_environment, monkeypatch):
 
 
 def test_a_proxy_is_not_asked_for_a_local_host(site):
-    proxy = Server(Tunnel)
-    proxy.targets = set()
+    proxy = Proxy()
     result = site.run("--proxy", f"http://127.0.0.1:{proxy.port}", "--no-allow-local-hosts", status=3)
     assert "local-address" in result.codes and not proxy.targets
     proxy.close()

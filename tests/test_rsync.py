@@ -5,6 +5,9 @@ import shutil
 
 import pytest
 
+from harness import needs_root
+from rpki.servers import Proxy, Rsync
+
 
 @pytest.fixture
 def leaf(site):
@@ -38,6 +41,60 @@ def test_a_failure_keeps_the_cache(site, leaf):
 def test_a_silent_daemon(site, leaf):
     leaf.repository.rsync.silent = True
     assert site.run("--repository-timeout", 2).about("/repo/") == {"timeout"}
+
+
+def reconfigure(server, line):
+    server.config.write_text(server.config.read_text() + line + "\n")
+
+
+@needs_root
+def test_a_full_server_leads_to_the_next_address(site, leaf):
+    site.world.publish()
+    first = leaf.repository.rsync
+    second = Rsync(shutil.copytree(leaf.repository.tree, site.folder / "second/tree"), first.port, "127.0.0.2")
+    reconfigure(first, f"max connections = -1\nlock file = {site.folder}/lock")
+    hosts = site.write("hosts", "127.0.0.1 localhost\n127.0.0.2 localhost\n")
+    wrapper = ["unshare", "--mount", "sh", "-c", 'mount --bind "$0" /etc/hosts && exec "$@"', hosts]
+    result = site.run(wrapper=wrapper, env={**os.environ, "RESOLV_MULTI": "on"})
+    assert result.aspas == {64496: [64500]} and (first.sessions, second.sessions) == (1, 1)
+    second.close()
+    assert "max connections" in site.run(wrapper=wrapper, env={**os.environ, "RESOLV_MULTI": "on"}).log
+
+
+@needs_root
+def test_a_module_that_cannot_be_listed_is_no_empty_copy(site):
+    site.ca.aspa("a", 64496, [64500])
+    site.run()
+    site.repo.web.close()
+    reconfigure(site.repo.rsync, "use chroot = yes\nuid = 65534\ngid = 65534")
+    site.repo.tree.chmod(0o711)
+    result = site.run()
+    assert result.aspas == {64496: [64500]} and result.codes == {"connect", "rsync"} and "status 23" in result.log
+
+
+def test_what_a_killed_rsync_left_is_removed(site, leaf):
+    site.run()
+    [folder] = site.cache.glob("spool/rsync-*/leaf")
+    (folder / ".a.asa.Xq3z9K").write_bytes(b"half")
+    assert not site.run().codes and not list(folder.glob(".*"))
+
+
+def test_a_proxy_gets_the_name_unless_that_is_local(site, leaf, monkeypatch):
+    proxy = Proxy()
+    monkeypatch.setenv("RSYNC_PROXY", f"127.0.0.1:{proxy.port}")
+    assert "local-address" in site.run("--no-allow-local-hosts", status=3).codes and not proxy.targets
+    assert site.run().aspas == {64496: [64500]} and proxy.targets == {f"localhost:{leaf.repository.rsync.port}"}
+    proxy.close()
+
+
+def test_an_empty_proxy_is_none(site, leaf, monkeypatch):
+    monkeypatch.setenv("RSYNC_PROXY", "")
+    program = site.write(
+        "rsync", '#!/bin/sh\nfor word; do case $word in rsync:*) echo "given $word";; esac; done\nexit 1\n'
+    )
+    program.chmod(0o755)
+    log = site.run("--rsync-program", program).log
+    assert "given rsync://" in log and "given rsync://localhost" not in log
 
 
 def test_a_missing_program_is_named(site, leaf):

@@ -11,6 +11,7 @@
 #include <unistd.h>
 
 #include "rp/base/address.h"
+#include "rp/base/files.h"
 #include "rp/base/limits.h"
 #include "rp/base/process.h"
 #include "rp/base/text.h"
@@ -18,8 +19,18 @@
 #include "rp/base/uri.h"
 
 /* The exit values of rsync(1), and one of our own. */
-enum { SOCKET_FAILED = 10, PARTIAL = 23, VANISHED = 24, DATA_TIMEOUT = 30, CONNECT_TIMEOUT = 35, NOT_STARTED = 127 };
-enum { MOST_ADDRESSES = 4 };
+enum {
+	TURNED_AWAY = 5,
+	SOCKET_FAILED = 10,
+	STREAM_FAILED = 12,
+	PARTIAL = 23,
+	VANISHED = 24,
+	DATA_TIMEOUT = 30,
+	CONNECT_TIMEOUT = 35,
+	NOT_STARTED = 127
+};
+/* Counted apart, so that a family that is broken here cannot hide the other. */
+enum { MOST_ADDRESSES_PER_FAMILY = 3 };
 
 struct transfer {
 	const struct fetch_policy *policy;
@@ -27,6 +38,7 @@ struct transfer {
 	uint64_t entries, bytes;
 	struct buffer line;
 	char complaint[200]; /* rsync's first message */
+	int status;
 	struct fault fault;
 };
 
@@ -36,7 +48,9 @@ static struct strings build_command(const struct fetch_policy *policy, const cha
 	/* There is no filter by file type: a listed file that we skipped would fail its whole publication point. */
 	static const char *const fixed[] = {"--times", "--no-motd", "--modify-window=-1", "--chmod=Du+rwx,Fu+rw",
 	                                    "--out-format=> %l"};
-	static const char *const for_modules[] = {"--recursive", "--delete", "--omit-dir-times", "--exclude=.*"};
+	/* What a killed rsync leaves behind starts with a dot too, and plain --delete would spare it. */
+	static const char *const for_modules[] = {"--recursive", "--delete", "--delete-excluded", "--omit-dir-times",
+	                                          "--exclude=.*"};
 	const bool module = slice_ends_with(uri->path, SLICE("/"));
 	struct strings words = {0};
 	VECTOR_PUSH(&words, xstrdup(program));
@@ -153,31 +167,57 @@ static int run_rsync(struct transfer *transfer, const struct strings *command)
 	return WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
 }
 
-/* rsync gets addresses, not the name, so that it cannot resolve to something other than what was judged. */
+/*
+ * rsync gets addresses, not the name, so that it cannot resolve to something other than what was judged.
+ * A proxy does get the name: it may know names that we do not, and its rules go by them.
+ */
 static struct strings choose_hosts(const struct fetch_policy *policy, struct slice name, struct fault *fault)
 {
 	struct strings hosts = {0};
 	struct prefixes addresses = {0};
 	struct fault problem = {0};
-	if (!address_resolve(name, &addresses, &problem) && getenv("RSYNC_PROXY"))
-		VECTOR_PUSH(&hosts, slice_to_string(name));
+	const char *proxy = getenv("RSYNC_PROXY");
+	const bool proxied = proxy && *proxy;
+	size_t taken[FAMILY_COUNT] = {0};
+	address_resolve(name, &addresses, &problem);
 	FOR_EACH (address, &addresses) {
 		if (!policy->allow_local_hosts && address_is_local(address)) {
 			address_refuse(name, address, &problem);
-		} else if (hosts.count < MOST_ADDRESSES) {
+		} else if (!proxied && taken[address->family]++ < MOST_ADDRESSES_PER_FAMILY) {
 			struct buffer text = {0};
 			address_append(&text, address->family, address->address);
 			VECTOR_PUSH(&hosts, buffer_string(&text));
 		}
 	}
 	VECTOR_FREE(&addresses);
+	if (proxied && problem.code != FAULT_LOCAL_ADDRESS)
+		VECTOR_PUSH(&hosts, slice_to_string(name));
 	if (hosts.count == 0)
 		fault_raise(fault, problem.code ? problem.code : FAULT_CONNECT, "%s", problem.text);
 	return hosts;
 }
 
-static bool judge(const struct transfer *transfer, int status, const char *program, struct fault *fault)
+/* The server was down, full or silent, which the next one behind the same name need not be. */
+static bool never_began(const struct transfer *transfer)
 {
+	const int status = transfer->status;
+	return !transfer->fault.code && transfer->entries == 0 &&
+	       (status == TURNED_AWAY || status == SOCKET_FAILED || status == STREAM_FAILED || status == DATA_TIMEOUT ||
+	        status == CONNECT_TIMEOUT);
+}
+
+static bool holds_anything(const char *directory)
+{
+	struct strings paths = {0};
+	directory_list(directory, "", &paths, &(struct error){0});
+	const bool any = paths.count > 0;
+	strings_free(&paths);
+	return any;
+}
+
+static bool judge(const struct transfer *transfer, const char *program, const char *destination, struct fault *fault)
+{
+	const int status = transfer->status;
 	if (transfer->fault.code)
 		return fault_raise(fault, transfer->fault.code, "%s", transfer->fault.text);
 	if (status == 0 || status == VANISHED)
@@ -187,7 +227,7 @@ static bool judge(const struct transfer *transfer, int status, const char *progr
 	fault_raise(fault, status == DATA_TIMEOUT || status == CONNECT_TIMEOUT ? FAULT_TIMEOUT : FAULT_RSYNC,
 	            "rsync ended with status %d: %s", status, transfer->complaint);
 	/* One unreadable file must not cost the whole module; manifests show what is missing. */
-	return status == PARTIAL;
+	return status == PARTIAL && holds_anything(destination);
 }
 
 bool rsync_copy(const struct fetch_policy *policy, const char *program, const char *uri, const char *destination,
@@ -197,14 +237,16 @@ bool rsync_copy(const struct fetch_policy *policy, const char *program, const ch
 	if (uri_parse(slice_of(uri), &parts) || parts.scheme != SCHEME_RSYNC)
 		return fault_raise(fault, FAULT_URI, "%s is not a sound rsync URI", uri);
 	struct strings hosts = choose_hosts(policy, parts.host, fault);
-	struct transfer transfer = {0};
-	int status = SOCKET_FAILED;
-	for (size_t i = 0; i < hosts.count && (status == SOCKET_FAILED || status == CONNECT_TIMEOUT); i++) {
+	struct transfer outcome = {.status = SOCKET_FAILED};
+	for (size_t i = 0; i < hosts.count && never_began(&outcome); i++) {
 		struct strings command = build_command(policy, program, &parts, hosts.items[i], destination);
-		transfer = (struct transfer){.policy = policy, .deadline_ms = deadline_ms};
-		status = run_rsync(&transfer, &command);
+		struct transfer transfer = {.policy = policy, .deadline_ms = deadline_ms};
+		transfer.status = run_rsync(&transfer, &command);
+		/* What a server said tells more than an address that cannot be reached. */
+		if (transfer.status != SOCKET_FAILED || outcome.status == SOCKET_FAILED)
+			outcome = transfer;
 		strings_free(&command);
 	}
 	strings_free(&hosts);
-	return !fault->code && judge(&transfer, status, program, fault);
+	return !fault->code && judge(&outcome, program, destination, fault);
 }

@@ -97,11 +97,25 @@ static void request_repository(const struct sources *sources, const struct sourc
 	send_request(sources, &request);
 }
 
-/* Registries' members sit at depth 2 or below, so that is where one stranger is told from another. */
+static bool is_hosted_by_parent(const struct authority *authority)
+{
+	const struct authority *parent = authority->parent;
+	return slice_equal(authority->facts.notify_uri, parent->facts.notify_uri) &&
+	       slice_equal(uri_module_root(authority->directory), uri_module_root(parent->directory));
+}
+
+/*
+ * Tells one stranger from another; 0 is the registry. Its members sit at depth 2, or at depth 3 where it keeps a
+ * further CA of its own above them, as RIPE NCC does.
+ */
 static uint64_t subtree_of(const struct authority *authority)
 {
-	while (authority_depth(authority) > 2)
+	while (authority_depth(authority) > 3)
 		authority = authority->parent;
+	if (authority_depth(authority) == 3 && !is_hosted_by_parent(authority->parent))
+		authority = authority->parent;
+	if (authority_depth(authority) < 2 || (authority_depth(authority) == 2 && is_hosted_by_parent(authority)))
+		return 0;
 	uint64_t subtree = 0;
 	memcpy(&subtree, authority->place.bytes, sizeof subtree);
 	return subtree | 1;
@@ -121,7 +135,7 @@ static void start_fetch(struct sources *sources, struct source *source, const st
 	source->state = SOURCE_FETCHING;
 	source->from_scratch = schedule_wants_snapshot(repository, sources->now);
 	sources->asked++;
-	source->subtree = authority_depth(authority) < 2 ? 0 : subtree_of(authority);
+	source->subtree = subtree_of(authority);
 	request_repository(sources, source);
 }
 

@@ -1,6 +1,7 @@
 """HTTPS and rsync servers on loopback. Both bind at once, so no port is ever guessed."""
 
 import http.server
+import select
 import shutil
 import socket
 import socketserver
@@ -46,8 +47,8 @@ class Server(socketserver.ThreadingTCPServer):
     allow_reuse_address = daemon_threads = True
     request_queue_size = 512
 
-    def __init__(self, handler: type[socketserver.BaseRequestHandler], port: int = 0) -> None:
-        super().__init__(("127.0.0.1", port), handler)
+    def __init__(self, handler: type[socketserver.BaseRequestHandler], port: int = 0, host: str = "127.0.0.1") -> None:
+        super().__init__((host, port), handler)
         self.port: int = self.server_address[1]
         self.closing = threading.Event()
         threading.Thread(target=self._accept, daemon=True).start()
@@ -141,7 +142,7 @@ class _RsyncSession(socketserver.BaseRequestHandler):
 class Rsync(Server):
     """The real daemon, started for each connection as inetd would, with the one module "repo"."""
 
-    def __init__(self, root: Path) -> None:
+    def __init__(self, root: Path, port: int = 0, host: str = "127.0.0.1") -> None:
         self.config = root.with_name("rsyncd.conf")
         self.up, self.silent, self.sessions = True, False, 0
         owner = root.stat().st_uid
@@ -150,4 +151,26 @@ class Rsync(Server):
             + "uid = 0\ngid = 0\n" * (owner == 0)
             + f"[repo]\npath = {root}\n"
         )
-        super().__init__(_RsyncSession)
+        super().__init__(_RsyncSession, port, host)
+
+
+class _Tunnel(socketserver.StreamRequestHandler):
+    server: "Proxy"
+
+    def handle(self) -> None:
+        target = self.rfile.readline().split()[1].decode()
+        while self.rfile.readline().strip():
+            pass
+        self.server.targets.add(target)
+        with socket.create_connection(("127.0.0.1", int(target.rpartition(":")[2]))) as far:
+            self.wfile.write(b"HTTP/1.1 200 OK\r\n\r\n")
+            while data := (ready := select.select([far, self.request], [], [])[0][0]).recv(65536):
+                (far if ready is self.request else self.request).sendall(data)
+
+
+class Proxy(Server):
+    """Answers CONNECT, always with that port on loopback."""
+
+    def __init__(self) -> None:
+        self.targets: set[str] = set()
+        super().__init__(_Tunnel)
