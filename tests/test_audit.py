@@ -111,6 +111,8 @@ def test_the_text_report_and_the_listings(audit):
         ([3, 23456], [9, 8, 70000], b"", "3 23456"),
         ([3, 4, {23456, 1}], [{70000, 1, 80000}], b"", "3 4 {1,70000,80000}"),
         ([3, 23456], [70000], mrt.attribute(7, b"\0\3" + bytes(4)) + mrt.attribute(18, bytes(8)), "3 23456"),
+        ([3, 23456], [70000], mrt.attribute(7, b"\0\3" + bytes(4)) + mrt.attribute(18, bytes(6)), "3 70000"),
+        ([3, 1], [0], b"", "3 1"),
     ],
 )
 def test_as4_path_is_merged(audit, narrow, wide, extra, merged):
@@ -139,6 +141,19 @@ def test_only_unicast_routes_from_outside_are_judged(audit):
         "first-as",
         "empty-path",
     ]
+
+
+def test_confederation_segments_do_not_make_a_neighbour_internal(audit):
+    data = mrt.update(9, "10.0.0.0/8", mrt.attribute(2, mrt.segment(3, [9]) + mrt.segments([1])))
+    data += mrt.update(8, "10.0.0.0/8", mrt.attribute(2, mrt.segments([1]) + mrt.segment(3, [8])))
+    rows = audit(data, "--list", "csv", neighbors="9 customer", status=1).rows
+    assert [(row["neighbor"], row["reason"]) for row in rows] == [("9", "first-as"), ("8", "first-as")]
+
+
+def test_a_session_within_a_member_as_is_internal(audit):
+    data = mrt.update(65001, "192.0.2.0/24", mrt.attributes([3, 1]), local=65001)
+    [row] = audit(data, "--local-as", 9, "--list", "csv", status=0).rows
+    assert (row["neighbor"], row["aspa"]) == ("3", "valid")
 
 
 @pytest.mark.parametrize(
@@ -232,6 +247,17 @@ def test_a_malformed_record_is_passed_over_and_named(audit):
     first = updates(ROUTES[:1])
     done = audit(first + mrt.update(3, "10.0.0.0/8", mrt.attribute(2, b"\2\5\0")) + first, "--json", status=1)
     assert done.report["routes"] == 2 and f"the record at byte {len(first)}: the AS_PATH is malformed" in done.stderr
+
+
+def test_an_unknown_peer_costs_only_its_own_entry(audit):
+    entries = [mrt.rib_entry(index, mrt.attributes([3, 1])) for index in (0, 7, 0)]
+    done = audit(mrt.peer_table([3]) + mrt.rib("10.0.0.0/8", entries), "--json", status=1)
+    assert done.report["routes"] == 2 and "a peer is not in the peer table" in done.stderr
+
+
+def test_a_second_list_of_routes_does_not_vanish_unnoticed(audit):
+    data = mrt.update(3, "2001:db8::/32", mrt.attributes([3, 1], extra=mrt.attribute(14, b"\0\2\1\0\0")))
+    assert "MP_REACH_NLRI is repeated" in audit(data, status=1).stderr
 
 
 @pytest.mark.parametrize("data", [b"this is not a dump at all\n", struct.pack("!IHHI", 0, 13, 2, 2**32 - 1)])

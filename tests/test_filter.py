@@ -98,6 +98,17 @@ def test_leaks_are_dropped_at_ingress_and_stopped_at_egress(site, policy, genera
 
 
 @pytest.mark.parametrize("generation, target", ROUTERS)
+def test_otc_is_kept_for_a_neighbour_with_roles_by_prefix(site, policy, generation, target):
+    net = Speakers(site.folder, generation, LOCAL)
+    routes = {"10.5.0.0/16": [], "10.7.0.0/16": [], "10.8.0.0/16": []}
+    net.neighbour("mixed", BOTH, routes, export="if net != 10.8.0.0/16 then bgp_otc = 7;")
+    with net.running(policy(net, target)) as router:
+        eventually(lambda: received(router, "mixed") == (nets(5, 8), nets(7)))
+        eventually(lambda: net.birds["mixed"].routes(f"protocol bgp1 where bgp_otc = {LOCAL}") == nets(99))
+    assert re.search(f"rejected 10.7.0.0/16 from AS{BOTH} .*: leaked past OTC", (site.folder / "bird.log").read_text())
+
+
+@pytest.mark.parametrize("generation, target", ROUTERS)
 def test_a_trial_only_tags(site, policy, generation, target):
     net = neighbourhood(site, generation)
     net.neighbour(
@@ -215,6 +226,7 @@ ODD = """local-as 4200000000
 4 customer
 5 peer address=192.0.2.5
 6 provider address=192.0.2.6
+7 rs transparent
 originate 2001:db8::/32 192.0.2.0/24
 """
 
@@ -222,7 +234,7 @@ originate 2001:db8::/32 192.0.2.0/24
 @pytest.mark.parametrize("mode", ["reject", "tag"])
 def test_openbgpd_accepts_the_policy(filled, mode):
     filled.run("--output", f"openbgpd={filled.folder}/sets")
-    text = uspas(
+    done = uspas(
         "filter",
         "openbgpd",
         "--cache",
@@ -233,19 +245,25 @@ def test_openbgpd_accepts_the_policy(filled, mode):
         mode,
         "--rtr-server",
         "[::1]:323",
-    ).stdout
-    printed = check_bgpd(
-        filled.folder, f'include "{filled.folder}/sets"\n{text}neighbor 192.0.2.4 {{\nremote-as 4\n$uspas_as4\n}}'
     )
+    assert "AS4294967294 has no single role" in done.stderr
+    printed = check_bgpd(
+        filled.folder,
+        f'include "{filled.folder}/sets"\n{done.stdout}'
+        "neighbor 192.0.2.4 {\nremote-as 4\n$uspas_as4\n}\n"
+        "neighbor 192.0.2.7 {\nremote-as 7\n$uspas_as7\n$uspas_as7_transparent\n}",
+    )
+    assert "enforce neighbor-as no" in printed.partition("neighbor 192.0.2.7")[2].partition("\n}")[0]
     roles = {
-        re.search(r"remote-as (\d+)", block)[1]: re.search(r"role (\S+)", block)[1]
+        re.search(r"remote-as (\d+)", block)[1]: re.search(r"role (\S+)", block + "role none")[1]
         for block in printed.split("neighbor 192")[1:]
     }
     assert roles == {
         "1": "rs-client",
         "2": "rs",
-        "4294967294": "customer",
+        "4294967294": "none",
         "4": "provider",
+        "7": "rs-client",
         "5": "peer",
         "6": "customer",
     }

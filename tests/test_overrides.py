@@ -58,6 +58,7 @@ def test_an_assertion_never_gets_round_the_provider_limit(filled, limit):
         (slurm(aspaFilters=[{"customerAsid": 1}]), "did you mean customerAsn?"),
         (slurm(bgpsecFilters=[{"ski": SKI}]), 'written "SKI"'),
         (slurm(bgpsecFilters=[{"SKI": "abcd"}]), "not 20 bytes"),
+        (slurm(bgpsecFilters=[{"SKI": SKI[:4] + "    " + SKI[4:]}]), "not 20 bytes"),
         (slurm(prefixFilters=[5]), "not an object"),
         (slurm(prefixAssertions=[{"asn": 1, "prefix": "10.0.0.0/8", "maxPrefixLength": 7}]), "from 8 to 32"),
         (slurm(bgpsecAssertions=[{"asn": 1, "SKI": SKI, "routerPublicKey": "A" * len(KEY)}]), "not a P-256"),

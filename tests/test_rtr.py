@@ -144,6 +144,13 @@ def test_a_routers_error_is_logged_as_text_and_never_answered(steady):
     eventually(lambda: "received error 9 (ASPA Provider List Error): no??[2J?" in steady.log)
 
 
+@pytest.mark.parametrize("body", [b"", struct.pack("!II", 9, 0), struct.pack("!II", 0, 9)])
+def test_a_malformed_error_report_ends_the_session_even_if_its_code_is_harmless(steady, body):
+    router = steady.router()
+    router.socket.sendall(pdu(2, ERROR, 2, body))
+    assert router.receive() is None
+
+
 def test_queries_in_single_bytes_and_in_floods(steady):
     flood, router = steady.connect(), steady.router()
     flood.setblocking(False)
@@ -249,22 +256,29 @@ def test_tls_with_client_certificates(service):
             eventually(lambda: cause in service.log)
 
 
-def test_tcp_md5(service):
+@pytest.mark.parametrize("secret, text", [(b"secret", "secret\n"), (b" \0\r\xff" * 4, "hex:" + "20000dFF" * 4 + "\n")])
+def test_tcp_md5(service, secret, text):
     def connect(key):
         connection = socket.socket()
         peer = struct.pack("H2x4s", socket.AF_INET, socket.inet_aton("127.0.0.1")).ljust(128, b"\0")
         if key:
             connection.setsockopt(socket.IPPROTO_TCP, 14, peer + struct.pack("2xH4x80s", len(key), key))
         connection.bind(("127.0.0.9", 0))
-        connection.settimeout(20 if key == b"secret" else 0.5)
+        connection.settimeout(20 if key == secret else 0.5)
         connection.connect(("127.0.0.1", service.port))
         return connection
 
-    with service.running("--rtr-md5", f"127.0.0.8/30={service.site.write('key', 'secret' + chr(10))}"):
-        assert Router(connect(b"secret")).query() == service.router().query()
+    with service.running("--rtr-md5", f"127.0.0.8/30={service.site.write('key', text)}"):
+        assert Router(connect(secret)).query() == service.router().query()
         for key in b"wrong", None:
             with pytest.raises(TimeoutError):
                 connect(key)
+
+
+def test_a_bad_hexadecimal_key(service):
+    key = service.site.write("key", "hex:abc")
+    done = uspas("serve", *service.site.options(), "--rtr", service.port, "--rtr-md5", f"127.0.0.9={key}", status=2)
+    assert f'{key}: what follows "hex:" is not pairs' in done.stderr
 
 
 @pytest.mark.parametrize(

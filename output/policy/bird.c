@@ -121,6 +121,25 @@ static void open_function(struct buffer *out, const struct policy *policy, const
 
 /* A session whose role depends on the prefix cannot declare one, so its filters do the work of RFC 9234 section 5. */
 #define IS_ABOVE_OR_BESIDE "(relation = USPAS_PROVIDER || relation = USPAS_PEER || relation = USPAS_RS)"
+#define IS_BELOW "(relation = USPAS_CUSTOMER || relation = USPAS_RS_CLIENT)"
+
+static void write_otc_ingress(struct buffer *out, uint32_t asn)
+{
+	buffer_format(out,
+	              "\tif defined(bgp_otc) && (" IS_BELOW " || (relation = USPAS_PEER && bgp_otc != %u)) then {\n"
+	              "\t\tprint \"uspas: rejected \", net, \" from AS%u \", bgp_path, \": leaked past OTC\";\n"
+	              "\t\treturn false;\n\t}\n"
+	              "\tif " IS_ABOVE_OR_BESIDE " && !defined(bgp_otc) then bgp_otc = %u;\n",
+	              asn, asn, asn);
+}
+
+static void write_otc_egress(struct buffer *out, uint32_t local)
+{
+	buffer_format(out,
+	              "\tif " IS_ABOVE_OR_BESIDE " && defined(bgp_otc) then return false;\n"
+	              "\tif (" IS_BELOW " || relation = USPAS_PEER) && !defined(bgp_otc) then bgp_otc = %u;\n",
+	              local);
+}
 
 static void write_functions(struct buffer *out, const struct policy *policy, const struct neighbour *neighbour)
 {
@@ -134,14 +153,14 @@ static void write_functions(struct buffer *out, const struct policy *policy, con
 	if (policy->zone && !asns_contain(&policy->zone->members, asn))
 		buffer_text(out, "\tuspas_unmark();\n");
 	if (neighbour->exceptions.count)
-		buffer_format(out, "\tif " IS_ABOVE_OR_BESIDE " && !defined(bgp_otc) then bgp_otc = %u;\n", asn);
+		write_otc_ingress(out, asn);
 	buffer_format(out, "\tif fault != 0 then return uspas_invalid(%u, fault);\n", asn);
 	if (policy->zone)
 		bird_write_zone_import(out, policy, neighbour);
 	buffer_text(out, "\treturn true;\n}\n");
 	open_function(out, policy, neighbour, "to");
 	if (neighbour->exceptions.count)
-		buffer_text(out, "\tif " IS_ABOVE_OR_BESIDE " && defined(bgp_otc) then return false;\n");
+		write_otc_egress(out, policy->local);
 	buffer_format(out, "\treturn uspas_egress(%u, relation, %s);\n}\n", asn, server ? "false" : transparent);
 }
 

@@ -8,22 +8,28 @@ static void write_address(struct buffer *out, const char *before, const struct p
 	buffer_text(out, after);
 }
 
-/* Without an address there can be no session to give the role, so the operator's own gets it from a macro. */
+/* Without an address there can be no session to give the settings, so the operator's own gets them from macros. */
 static void write_session(struct buffer *out, const struct neighbour *neighbour)
 {
 	const uint32_t asn = (uint32_t)neighbour->asn;
 	const char *role = policy_local_role(neighbour, false);
-	if (!role)
-		buffer_text(out, "# bgpd has one role for a session; this one gives the downstream procedure.\n");
+	const char *transparency = neighbour_is_ever(neighbour, ROLE_RS) ? "enforce neighbor-as no" : "transparent-as yes";
+	/* Any role would also apply its OTC rules to every prefix, and cut off transit (RFC 9234 section 6). */
+	if (!role) {
+		buffer_text(out, "# No one role fits this session, and without one bgpd does not verify paths.\n");
+		log_problem("AS%u has no single role, so bgpd will check its routes' origins but not their paths", asn);
+	}
 	if (neighbour->addresses.count == 0) {
-		buffer_format(out, "uspas_as%u = \"role %s\"\n", asn, role ? role : "customer");
+		buffer_format(out, "uspas_as%u = \"role %s\"\n", asn, role ? role : "none");
+		if (neighbour->transparent)
+			buffer_format(out, "# Its session needs this one too.\nuspas_as%u_transparent = \"%s\"\n", asn,
+			              transparency);
 		return;
 	}
-	buffer_format(out, "group \"uspas-as%u\" {\n\tremote-as %u\n\trole %s\n%s", asn, asn, role ? role : "customer",
+	buffer_format(out, "group \"uspas-as%u\" {\n\tremote-as %u\n\trole %s\n%s", asn, asn, role ? role : "none",
 	              role ? "\tannounce policy yes\n" : "");
 	if (neighbour->transparent)
-		buffer_text(out,
-		            neighbour_is_ever(neighbour, ROLE_RS) ? "\tenforce neighbor-as no\n" : "\ttransparent-as yes\n");
+		buffer_format(out, "\t%s\n", transparency);
 	FOR_EACH (address, &neighbour->addresses)
 		write_address(out, "\tneighbor ", address, "\n");
 	buffer_text(out, "}\n");

@@ -66,12 +66,16 @@ static void take_error_report(struct session *session, struct header header)
 {
 	const struct slice body = slice_after(buffer_slice(&session->input), PDU_HEADER_BYTES);
 	struct buffer text = {0};
-	if (body.size >= 8 && get_uint32(body.data) <= body.size - 8)
-		escape_plain(&text, slice_first(slice_after(body, 8 + (size_t)get_uint32(body.data)), 150));
+	bool sound = body.size >= 8 && get_uint32(body.data) <= body.size - 8;
+	if (sound) {
+		const struct slice counted = slice_after(body, 4 + (size_t)get_uint32(body.data));
+		escape_plain(&text, slice_first(slice_after(counted, 4), 150));
+		sound = get_uint32(counted.data) == counted.size - 4;
+	}
 	snprintf(session->complaint, sizeof session->complaint, "received error %u (%s): %s", header.field,
 	         rtr_error_name(header.field), buffer_string(&text));
 	buffer_free(&text);
-	session->closing = header.field != RTR_NO_DATA || header.version != session->version;
+	session->closing = !sound || header.field != RTR_NO_DATA || header.version != session->version;
 }
 
 static void respond(struct session *session, const uint32_t *since)

@@ -93,7 +93,9 @@ void audit_route(void *pointer, const struct route *route)
 	const struct as_path *path = route->reduced;
 	const bool egress = audit->given.egress;
 	const uint32_t local = audit->given.local ? audit->given.local : route->local;
-	const bool internal = !route->peer || route->peer == local || (!egress && path->from_confederation);
+	/* A listed neighbour is outside, whatever segments it sends (RFC 5065 section 5). */
+	const bool internal = !route->peer || route->peer == local || route->peer == route->local ||
+	                      (!egress && path->from_confederation && !MAP_FIND(audit->file, route->peer));
 	const bool by_first_as = !egress && path->asns.count && (internal || route->peer == AS_TRANS);
 	const uint32_t asn = by_first_as ? path->asns.items[0] : route->peer;
 	if (audit->given.neighbour && asn != audit->given.neighbour)

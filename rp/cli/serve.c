@@ -1,4 +1,5 @@
 #include "output/rtr/transport.h"
+#include "rp/base/codec.h"
 #include "rp/base/text.h"
 #include "rp/cli/commands.h"
 #include "rp/cli/planning.h"
@@ -83,6 +84,24 @@ static bool load_tls(struct serving *serving, struct error *error)
 	return serving->tls != NULL;
 }
 
+/* RFC 8210 section 9.3 asks for keys in both forms. */
+static bool read_md5_key(const char *path, struct buffer *key, struct error *error)
+{
+	struct buffer file = {0};
+	bool sound = text_read_file(path, &file, error);
+	const struct slice text = text_trim(buffer_slice(&file)), mark = SLICE("hex:"),
+	                   digits = slice_after(text, mark.size);
+	if (sound && slice_starts_with(text, mark)) {
+		sound = hex_decode(digits, buffer_reserve(key, digits.size / 2 + 1), digits.size / 2) ||
+		        error_set(error, "%s: what follows \"hex:\" is not pairs of hexadecimal digits", path);
+		key->size = digits.size / 2;
+	} else {
+		buffer_append(key, text);
+	}
+	buffer_free(&file);
+	return sound;
+}
+
 static bool load_md5_keys(const struct serving *serving, struct error *error)
 {
 	bool sound = true;
@@ -90,8 +109,8 @@ static bool load_md5_keys(const struct serving *serving, struct error *error)
 		struct prefix peers;
 		const char *path = NULL;
 		struct buffer key = {0};
-		sound = sound && value_md5(*value, &peers, &path, error) && text_read_file(path, &key, error) &&
-		        (listeners_require_md5(&serving->listeners, &peers, text_trim(buffer_slice(&key)), error) ||
+		sound = sound && value_md5(*value, &peers, &path, error) && read_md5_key(path, &key, error) &&
+		        (listeners_require_md5(&serving->listeners, &peers, buffer_slice(&key), error) ||
 		         error_prefix(error, "--rtr-md5 %s", *value));
 		buffer_free(&key);
 	}

@@ -62,7 +62,7 @@ static void take_prefix(struct reader *in, enum family family, struct prefix *pr
 }
 
 struct attributes {
-	struct slice path, as4_path, aggregator, reach;
+	struct slice path, as4_path, aggregator, as4_aggregator, reach;
 	uint64_t seen;
 };
 
@@ -78,11 +78,13 @@ static inline void keep_attribute(struct attributes *found, struct route *route,
 		found->as4_path = value;
 	else if (type == AGGREGATOR)
 		found->aggregator = value;
+	else if (type == AS4_AGGREGATOR)
+		found->as4_aggregator = value;
 	else if (type == LARGE_COMMUNITIES)
 		route->large_communities = value;
 }
 
-/* Of a repeated attribute the first counts (RFC 7606 section 3). */
+/* Of a repeated attribute the first counts, unless it holds routes (RFC 7606 section 3). */
 static const char *read_attributes(struct route_reader *reader, struct slice bytes, uint8_t width, struct slice *reach)
 {
 	struct route *route = &reader->route;
@@ -97,6 +99,8 @@ static const char *read_attributes(struct route_reader *reader, struct slice byt
 		at += head_size + size;
 		if (at > bytes.size)
 			return "an attribute is cut short";
+		if (head[1] == MP_REACH && found.seen & BIT(MP_REACH))
+			return "MP_REACH_NLRI is repeated";
 		if (head[1] <= LARGE_COMMUNITIES && !(found.seen & BIT(head[1]))) {
 			found.seen |= BIT(head[1]);
 			keep_attribute(&found, route, head[1], slice_at(head + head_size, size));
@@ -106,7 +110,7 @@ static const char *read_attributes(struct route_reader *reader, struct slice byt
 	route->path = (struct wire_path){found.path, width};
 	/* An old speaker that aggregated the route has made AS4_PATH worthless. */
 	const bool outdated =
-	    found.seen & BIT(AS4_AGGREGATOR) && found.aggregator.size == 6 && get_uint16(found.aggregator.data) != AS_TRANS;
+	    found.as4_aggregator.size == 8 && found.aggregator.size == 6 && get_uint16(found.aggregator.data) != AS_TRANS;
 	if (width == 2 && found.as4_path.size && !outdated)
 		route->path = path_merge_as4(route->path, found.as4_path, &reader->path_scratch);
 	if (reach)
@@ -174,6 +178,17 @@ static enum family take_family(struct reader *in, struct route *route)
 	           : FAMILY_COUNT;
 }
 
+static const char *read_rib_entry(struct route_reader *reader, struct reader *in, uint32_t peer_index)
+{
+	if (peer_index >= reader->peers.count) {
+		take_counted(in, 2);
+		return "a peer is not in the peer table";
+	}
+	reader->route.peer = reader->peers.items[peer_index].asn;
+	reader->route.peer_address = reader->peers.items[peer_index].address;
+	return read_entry(reader, in, 4);
+}
+
 static const char *read_rib(struct route_reader *reader, struct reader *in, unsigned subtype)
 {
 	enum { IPV4_UNICAST = 2, IPV6_UNICAST = 4, GENERIC = 6, ADD_PATH_OFFSET = 6 };
@@ -194,11 +209,7 @@ static const char *read_rib(struct route_reader *reader, struct reader *in, unsi
 	for (uint32_t count = take_number(in, 2); count && !in->failed; count--) {
 		const uint32_t index = take_number(in, 2);
 		unpack_fixed(in, add_path && kind != GENERIC ? 8 : 4);
-		if (index >= reader->peers.count)
-			return "a peer is not in the peer table";
-		reader->route.peer = reader->peers.items[index].asn;
-		reader->route.peer_address = reader->peers.items[index].address;
-		const char *problem = read_entry(reader, in, 4);
+		const char *problem = read_rib_entry(reader, in, index);
 		first_problem = first_problem ? first_problem : problem;
 	}
 	return in->failed ? CUT_SHORT : first_problem;

@@ -36,7 +36,7 @@ bool path_reduce(struct wire_path wire, struct as_path *path)
 	size_t count = 0;
 	for (struct segment segment; next_segment(&wire, &segment);) {
 		if (segment.type >= SEGMENT_CONFED_SEQUENCE) {
-			path->from_confederation = true;
+			path->from_confederation |= count == 0 && !path->has_set;
 			continue;
 		}
 		path->ends_in_set = segment.type == SEGMENT_SET;
@@ -94,11 +94,21 @@ static void copy_segment(struct buffer *out, const struct segment *segment, uint
 		path_push(out, &open, segment->type, number_at(segment, i, width));
 }
 
+/* RFC 7607 section 2 */
+static bool has_as0(struct wire_path path)
+{
+	for (struct segment segment; next_segment(&path, &segment);)
+		for (size_t i = 0; i < segment.count; i++)
+			if (number_at(&segment, i, path.width) == 0)
+				return true;
+	return false;
+}
+
 struct wire_path path_merge_as4(struct wire_path path, struct slice as4_path, struct buffer *scratch)
 {
 	struct wire_path tail = {as4_path, 4};
 	const size_t length = path_length(path), tail_length = path_length(tail);
-	if (length == SIZE_MAX || tail_length > length)
+	if (length == SIZE_MAX || tail_length > length || has_as0(tail))
 		return path;
 	scratch->size = 0;
 	struct segment segment;

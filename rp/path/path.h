@@ -14,7 +14,8 @@ struct wire_path {
 /* Neighbour first, without prepends and confederation segments. Its list is reused from one path to the next. */
 struct as_path {
 	struct asns asns;
-	bool has_set, ends_in_set, from_confederation;
+	bool has_set, ends_in_set;
+	bool from_confederation; /* it started with a confederation segment */
 };
 
 /* False if the bytes are malformed. */

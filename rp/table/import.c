@@ -15,6 +15,8 @@ const char *import_check_aspa(struct aspa_source *source)
 
 bool import_base64(const char *text, uint8_t *bytes, size_t size)
 {
+	if (text && strpbrk(text, " \t\r\n"))
+		return false;
 	struct buffer standard = {0}, decoded = {0};
 	for (; text && *text; text++) {
 		const char *url_safe = strchr("-+_/", *text);

@@ -1,4 +1,5 @@
-/* RFC 8416 section 3.1 makes every deviation an error. The one leniency is base64's other alphabet and padding. */
+/* RFC 8416 section 3.1 makes every deviation an error. Only the file's encoding, and base64's alphabet and padding, may
+ * differ. */
 #include "asn1/x509.h"
 #include "rp/base/json_cursor.h"
 #include "rp/base/text.h"
