@@ -103,6 +103,7 @@ def test_a_ca_takes_its_last_good_state_to_a_new_place(site, move, code):
     for options in [], [], ["--revalidate"]:
         result = site.run(*options)
         assert result.aspas == NEW and result.about("leaf.mft") - {"aia-mismatch"} == {code, "last-good-copy"}
+        assert not result.json["nonfunc_cas"]
 
 
 def test_a_new_key_at_the_same_location_owes_the_old_one_nothing(site):
