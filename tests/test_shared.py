@@ -28,6 +28,14 @@ def rows(path):
     )
 
 
+def each_row(path):
+    cases = rows(path)
+    return pytest.mark.parametrize("row", cases, ids=[row["file"] for row in cases])
+
+
+VECTORS = sorted(SHARED.glob("corpus/paths/*.tsv"))
+
+
 @pytest.mark.parametrize(
     "words",
     [
@@ -69,7 +77,7 @@ def offer(site, session, serial, snapshot, deltas={}):
     return site.run().about("notification.xml")
 
 
-@pytest.mark.parametrize("row", rows(RRDP / "expected.tsv"), ids=lambda row: row["file"])
+@each_row(RRDP / "expected.tsv")
 def test_rrdp_files(site, row):
     data = read(row["file"])
     if row["kind"] == "notification":
@@ -102,7 +110,7 @@ def test_a_real_sequence_of_deltas(site):
     }
 
 
-@pytest.mark.parametrize("row", rows(SHARED / "corpus/mrt/expected.tsv"), ids=lambda row: row["file"])
+@each_row(SHARED / "corpus/mrt/expected.tsv")
 def test_paths_in_real_dumps_equal_bgpdumps(row):
     dump = SHARED / "corpus/mrt" / row["file"]
     text = dump.with_name(dump.name.partition(".")[0] + ".bgpdump.gz")
@@ -113,7 +121,7 @@ def test_paths_in_real_dumps_equal_bgpdumps(row):
         assert [(route["prefix"], route["path"]) for route in csv.DictReader(listing.splitlines())] == wanted
 
 
-@pytest.mark.parametrize("row", rows(SHARED / "corpus/slurm/expected.tsv"), ids=lambda row: row["file"])
+@each_row(SHARED / "corpus/slurm/expected.tsv")
 def test_slurm_files(tmp_path, row):
     done = uspas("run", "--offline", "--cache", tmp_path, "--slurm", SHARED / "corpus/slurm" / row["file"])
     assert (f"{row['file']}: line " in done.stderr) in {"accept": [False], "reject": [True], "either": [False, True]}[
@@ -121,7 +129,7 @@ def test_slurm_files(tmp_path, row):
     ]
 
 
-@pytest.mark.parametrize("file", sorted(SHARED.glob("corpus/paths/*.tsv")), ids=lambda file: file.stem)
+@pytest.mark.parametrize("file", VECTORS, ids=[file.stem for file in VECTORS])
 def test_compiled_policy_on_published_vectors(tmp_path, file):
     vectors, table = rows(file), file.with_suffix(".json")
     paths = [row["path"].split() for row in vectors]
