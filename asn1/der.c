@@ -80,7 +80,7 @@ static bool measure(const struct der *der, unsigned depth, struct element *eleme
 	return true;
 }
 
-static struct element take(struct der *der, uint8_t tag)
+static __attribute__((noinline)) struct element take_any_length(struct der *der, uint8_t tag)
 {
 	struct element element = {0};
 	if (der_next_is(der, tag) && measure(der, 0, &element)) {
@@ -89,6 +89,18 @@ static struct element take(struct der *der, uint8_t tag)
 	}
 	fail_at(der, FAULT_DER_TAG, der->rest.size ? "a field has the wrong type" : "a field is missing");
 	return (struct element){slice_at(der->rest.data, 0), 0};
+}
+
+/* Most values have a length of one byte. */
+static inline struct element take(struct der *der, uint8_t tag)
+{
+	const struct slice bytes = der->rest;
+	if (bytes.size < 2 || bytes.data[0] != tag || (tag & 0x1f) == 0x1f || bytes.data[1] >= 0x80 ||
+	    bytes.data[1] > bytes.size - 2 || !der_sound(der))
+		return take_any_length(der, tag);
+	const size_t length = bytes.data[1];
+	advance(der, 2 + length);
+	return (struct element){slice_at(bytes.data + 2, length), 2 + length};
 }
 
 struct der der_enter(struct der *der, uint8_t tag)
