@@ -92,7 +92,7 @@ void locations_read_subject(struct der *value, struct certificate *certificate)
 		} else if (!ee && slice_equal(method, OID_RPKI_NOTIFY)) {
 			read_location(&access, SCHEME_HTTPS, &certificate->notify_uri);
 		} else if (!ee && !slice_equal(method, OID_SIGNED_OBJECT)) {
-			/* Section 4.8.8.1 leaves room for new methods, as rpkiNotify once was. */
+			/* Section 4.8.8.1 leaves room for further methods. */
 			der_tolerate(value, FAULT_EXTRA_URI);
 			der_skip(&access);
 		} else {

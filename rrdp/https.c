@@ -218,18 +218,9 @@ int64_t https_time_left_ms(const struct https_client *client)
 	return client->deadline_ms - monotonic_ms();
 }
 
-/* A proxy resolves names itself, so our own look-up is the best guess. A name that only the proxy knows passes. */
 static bool check_proxied_host(const struct https *https, const struct uri *uri, struct fault *fault)
 {
-	if (!https->proxy.url || https->policy->allow_local_hosts)
-		return true;
-	struct prefixes addresses = {0};
-	address_resolve(uri->host, &addresses, &(struct fault){0});
-	FOR_EACH (address, &addresses)
-		if (address_is_local(address))
-			address_refuse(uri->host, address, fault);
-	VECTOR_FREE(&addresses);
-	return !fault->code;
+	return !https->proxy.url || https->policy->allow_local_hosts || address_admit_proxied(uri->host, fault);
 }
 
 static struct curl_slist *add_condition(struct curl_slist *headers, const char *name, const char *value)

@@ -39,9 +39,14 @@ def test_every_fault_code_is_documented_and_tested():
     faults = re.findall(
         r'X\(\w+,\s*"([^"]+)",\s*"([^"]+)",\s*"([^"]+)"', (ROOT / "rp/base/fault_codes.h").read_text().replace("\\", "")
     )
-    assert sorted(re.findall(r"^\| `(.*)` \| (.*) \| (.*) \|$", page("faults"), re.M)) == sorted(
-        (code, text, rule) for code, rule, text in faults
-    )
+    mask = (ROOT / "rp/base/fault.h").read_text()
+    remarks = [name.lower().replace("_", "-") for name in re.findall(r"FAULT_BIT\(FAULT_(\w+)\)", mask)]
+    rows = [(code, text, rule) for code, rule, text in faults]
+    noted = [code for code, _, _ in rows].index("der-truncated")
+    sections = [re.findall(r"^\| `(.*)` \| (.*) \| (.*) \|$", part, re.M) for part in page("faults").split("\n## ")[1:]]
+    assert sections[0] == [row for row in rows[:noted] if row[0] not in remarks]
+    assert sections[1] == [row for row in rows[:noted] if row[0] in remarks]
+    assert sum(sections[2:], []) == rows[noted:]
     tests = "".join(path.read_text() for path in (ROOT / "tests").glob("*.py"))
     assert len(faults) > 100 and not [
         code for code, _, _ in faults if f'"{code}"' not in tests and f"[{code}," not in tests

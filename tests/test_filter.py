@@ -246,7 +246,7 @@ def test_openbgpd_accepts_the_policy(filled, mode):
         "--rtr-server",
         "[::1]:323",
     )
-    assert "AS4294967294 has no single role" in done.stderr
+    assert "AS4294967294 has no single role" in done.stderr and "remote-as 4294967294\n\trole none\n" in done.stdout
     printed = check_bgpd(
         filled.folder,
         f'include "{filled.folder}/sets"\n{done.stdout}'

@@ -34,12 +34,16 @@ def freeze(folder):
     site.world.close()
 
 
-@pytest.mark.parametrize("number", range(1, int(FORMAT) + 1))
-def test_an_old_cache_opens_whole(site, number):
+def thaw(site, number):
     (site.world.tals / "ta.tal").unlink()
     with tarfile.open(CACHES / f"format-{number}.tar.xz") as archive:
         archive.extractall(site.folder)
-    facts = json.loads((site.folder / "facts.json").read_text())
+    return json.loads((site.folder / "facts.json").read_text())
+
+
+@pytest.mark.parametrize("number", range(1, int(FORMAT) + 1))
+def test_an_old_cache_opens_whole(site, number):
+    facts = thaw(site, number)
     assert uspas("diff", "--cache", site.cache, status=1).stdout.split() == "added aspa AS1 => AS2".split()
     assert site.query("explain", 64496)["objects"][0]["state"] == "last-good-copy"
     with Service(site).running("--offline", "--time", facts["time"]) as service:
@@ -54,17 +58,7 @@ def test_an_old_cache_opens_whole(site, number):
 
 
 def test_results_of_earlier_rules_are_not_reused(site):
-    (site.world.tals / "ta.tal").unlink()
-    with tarfile.open(CACHES / "format-1.tar.xz") as archive:
-        archive.extractall(site.folder)
-    words = (
-        "run",
-        *site.options(),
-        "--offline",
-        "-vv",
-        "--time",
-        json.loads((site.folder / "facts.json").read_text())["time"],
-    )
+    words = "run", *site.options(), "--offline", "-vv", "--time", thaw(site, 1)["time"]
     first, second = (Result(uspas(*words, status=0), site.output) for _ in range(2))
     assert first.verified == 8 and second.verified == 0 and first.aspas == second.aspas
 

@@ -63,3 +63,14 @@ bool address_refuse(struct slice host, const struct prefix *address, struct faul
 	buffer_free(&text);
 	return false;
 }
+
+bool address_admit_proxied(struct slice host, struct fault *fault)
+{
+	struct prefixes addresses = {0};
+	address_resolve(host, &addresses, &(struct fault){0});
+	FOR_EACH (address, &addresses)
+		if (address_is_local(address))
+			address_refuse(host, address, fault);
+	VECTOR_FREE(&addresses);
+	return !fault->code;
+}

@@ -9,3 +9,5 @@ bool address_is_local(const struct prefix *address);
 bool address_resolve(struct slice host, struct prefixes *addresses, struct fault *fault);
 /* Raises the fault for a host that has only such addresses. */
 bool address_refuse(struct slice host, const struct prefix *address, struct fault *fault);
+/* A proxy resolves names itself, so our own look-up is the best guess. A name that only the proxy knows passes. */
+bool address_admit_proxied(struct slice host, struct fault *fault);

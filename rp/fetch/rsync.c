@@ -174,24 +174,26 @@ static int run_rsync(struct transfer *transfer, const struct strings *command)
 static struct strings choose_hosts(const struct fetch_policy *policy, struct slice name, struct fault *fault)
 {
 	struct strings hosts = {0};
+	const char *proxy = getenv("RSYNC_PROXY");
+	if (proxy && *proxy) {
+		if (policy->allow_local_hosts || address_admit_proxied(name, fault))
+			VECTOR_PUSH(&hosts, slice_to_string(name));
+		return hosts;
+	}
 	struct prefixes addresses = {0};
 	struct fault problem = {0};
-	const char *proxy = getenv("RSYNC_PROXY");
-	const bool proxied = proxy && *proxy;
 	size_t taken[FAMILY_COUNT] = {0};
 	address_resolve(name, &addresses, &problem);
 	FOR_EACH (address, &addresses) {
 		if (!policy->allow_local_hosts && address_is_local(address)) {
 			address_refuse(name, address, &problem);
-		} else if (!proxied && taken[address->family]++ < MOST_ADDRESSES_PER_FAMILY) {
+		} else if (taken[address->family]++ < MOST_ADDRESSES_PER_FAMILY) {
 			struct buffer text = {0};
 			address_append(&text, address->family, address->address);
 			VECTOR_PUSH(&hosts, buffer_string(&text));
 		}
 	}
 	VECTOR_FREE(&addresses);
-	if (proxied && problem.code != FAULT_LOCAL_ADDRESS)
-		VECTOR_PUSH(&hosts, slice_to_string(name));
 	if (hosts.count == 0)
 		fault_raise(fault, problem.code ? problem.code : FAULT_CONNECT, "%s", problem.text);
 	return hosts;
